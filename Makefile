@@ -1,0 +1,28 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+
+.PHONY: book test refresh clean
+
+book: $(READY)
+	$(BIN)/jupyter-book build . -W --keep-going --all
+	$(BIN)/python tools/after_build.py
+
+test: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 -rs
+
+# Stores new outputs in the notebooks: all of them, or those named in CHAPTERS.
+refresh: $(READY)
+	$(BIN)/python tools/refresh.py $(CHAPTERS)
+
+clean:
+	rm -rf _build
+
+$(READY): requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -r requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	touch $@

@@ -1,0 +1,53 @@
+"""Measurement uncertainty for pressure balances: the package behind the pbuq-lite book.
+
+Units are SI, with temperatures in °C. Uncertainties are standard uncertainties.
+"""
+
+from pbuq_lite.balance.air import air_density
+from pbuq_lite.balance.fluids import gas_density, liquid_density, oil_density
+from pbuq_lite.balance.piston import Piston, actual_mass
+from pbuq_lite.crossfloat.data import CrossFloat, Estimate
+from pbuq_lite.crossfloat.model import measure, measure_points, pistons
+from pbuq_lite.crossfloat.reader import example_crossfloat, read_crossfloat
+from pbuq_lite.errors import ConvergenceError, InputError
+from pbuq_lite.uncertainty.adaptive import adaptive_monte_carlo, validate
+from pbuq_lite.uncertainty.correlation import Correlated
+from pbuq_lite.uncertainty.gum import Propagation, propagate
+from pbuq_lite.uncertainty.implicit import implicit
+from pbuq_lite.uncertainty.lines import LineFit, fit_line, fit_line_gls
+from pbuq_lite.uncertainty.montecarlo import InvalidTrialsWarning, monte_carlo
+from pbuq_lite.uncertainty.notation import concise
+from pbuq_lite.uncertainty.samples import Simulation
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "ConvergenceError",
+    "Correlated",
+    "CrossFloat",
+    "Estimate",
+    "InputError",
+    "InvalidTrialsWarning",
+    "LineFit",
+    "Piston",
+    "Propagation",
+    "Simulation",
+    "actual_mass",
+    "adaptive_monte_carlo",
+    "air_density",
+    "concise",
+    "example_crossfloat",
+    "fit_line",
+    "fit_line_gls",
+    "gas_density",
+    "implicit",
+    "liquid_density",
+    "measure",
+    "measure_points",
+    "monte_carlo",
+    "oil_density",
+    "pistons",
+    "propagate",
+    "read_crossfloat",
+    "validate",
+]

@@ -1,0 +1,74 @@
+"""Array types, and the checks that turn impossible numbers into named errors."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pbuq_lite.errors import InputError
+
+# Models also run on complex numbers, which is how they are differentiated.
+Array = NDArray[Any]
+
+
+def require(condition: ArrayLike, name: str, values: ArrayLike, rule: str) -> None:
+    """Raise an InputError that names the first element for which `condition` is false."""
+    failed = ~np.asarray(condition, dtype=bool)
+    if failed.any():
+        index = tuple(int(i) for i in np.argwhere(failed)[0])
+        where = str(list(index)) if index else ""
+        value = np.real(np.broadcast_to(values, failed.shape)[index])
+        shown = "NaN" if np.isnan(value) else f"{value:.10g}"
+        raise InputError(f"{name}{where} is {shown}; it must {rule}")
+
+
+def finite(name: str, values: ArrayLike) -> Array:
+    """Return `values` as a floating-point array, refusing text, NaN and infinity."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind in "US":
+            raise TypeError
+        array = array if array.dtype.kind == "c" else array.astype(float, copy=False)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a number or an array of numbers") from None
+    require(np.isfinite(array), name, array, "be finite")
+    return array
+
+
+def non_negative(name: str, values: ArrayLike) -> Array:
+    """Like `finite`, and refuse what is below zero."""
+    array = finite(name, values)
+    require(array.real >= 0, name, array, "not be negative")
+    return array
+
+
+def positive(name: str, values: ArrayLike) -> Array:
+    """Like `finite`, and refuse what is not above zero."""
+    array = finite(name, values)
+    require(array.real > 0, name, array, "be positive")
+    return array
+
+
+def probability(name: str, value: float) -> float:
+    """Return a probability that lies strictly between 0 and 1."""
+    array = finite(name, value)
+    require((array > 0) & (array < 1), name, array, "lie between 0 and 1 (95 % is 0.95)")
+    return float(array)
+
+
+def whole(name: str, value: Any, least: int) -> int:
+    """Return `value` as an int of at least `least`; 1e6 counts as a whole number."""
+    is_number = isinstance(value, int | float | np.integer | np.floating)
+    if isinstance(value, bool) or not is_number or not value >= least or value % 1 != 0:
+        raise InputError(f"{name} is {value!r}; it must be a whole number, at least {least}")
+    return int(value)
+
+
+def one_each(name: str, values: Array, count: int) -> Array:
+    """Stretch a single number to `count` of them, and refuse any other length."""
+    if values.ndim and values.shape != (count,):
+        raise InputError(
+            f"{name} has length {values.size} where {count} values are needed: "
+            "give one for each point, or a single number"
+        )
+    return np.broadcast_to(values, (count,))

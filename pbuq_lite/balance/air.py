@@ -1,0 +1,54 @@
+"""The density of moist air, by the CIPM-2007 formula."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pbuq_lite.arrays import Array, finite, positive, require
+
+ZERO_CELSIUS = 273.15  # K
+GAS_CONSTANT = 8.314472  # J/(mol K); the formula was fitted with this CODATA 2006 value
+FORMULA_UNCERTAINTY = 22e-6  # relative standard uncertainty of the formula itself
+_MOLAR_MASS_AIR = 28.96546e-3  # kg/mol, with 400 µmol/mol of CO2
+_MOLAR_MASS_WATER = 18.01528e-3
+
+
+def air_density(pressure: ArrayLike, temperature: ArrayLike, humidity: ArrayLike) -> Array:
+    """Density of moist air in kg/m³, from pressure (Pa), temperature (°C) and humidity (0 to 1).
+
+    CIPM-2007 (Picard et al. 2008), meant for laboratory air: about 60 to 110 kPa and
+    15 to 27 °C. Air that cannot exist is refused, which catches most slips of unit.
+
+    >>> print(f"{air_density(101_325, 23, 0.5):.5f}")
+    1.18608
+    """
+    p = positive("pressure", pressure)
+    t = finite("temperature", temperature)
+    h = finite("humidity", humidity)
+    require(np.abs(t.real) <= 100, "temperature", t, "be in °C, between -100 and 100")
+    require((h.real >= 0) & (h.real <= 1), "humidity", h, "lie between 0 and 1 (50 % is 0.5)")
+    vapour = _vapour_fraction(p, t, h).real
+    require(vapour < 1, "pressure", p, "be in Pa, and above the pressure of the water vapour")
+    return unchecked_air_density(p, t, h)
+
+
+def unchecked_air_density(p: Array, t: Array, h: Array) -> Array:
+    """`air_density` without its checks: a Monte Carlo draw may stray past 100 % humidity."""
+    x = _vapour_fraction(p, t, h)
+    p_over_t = p / (t + ZERO_CELSIUS)
+    second = (
+        1.58123e-6
+        + t * (-2.9331e-8 + 1.1043e-10 * t)
+        + x * (5.707e-6 - 2.051e-8 * t + x * (1.9898e-4 - 2.376e-6 * t))
+    )
+    compressibility = 1 - p_over_t * (second - p_over_t * (1.83e-11 - 0.765e-8 * x * x))
+    molar_mass = _MOLAR_MASS_AIR - x * (_MOLAR_MASS_AIR - _MOLAR_MASS_WATER)
+    return p_over_t * molar_mass / (GAS_CONSTANT * compressibility)
+
+
+def _vapour_fraction(p: Array, t: Array, h: Array) -> Array:
+    kelvin = t + ZERO_CELSIUS
+    saturation = np.exp(
+        kelvin * (1.2378847e-5 * kelvin - 1.9121316e-2) + 33.93711047 - 6.3431645e3 / kelvin
+    )
+    enhancement = 1.00062 + 3.14e-8 * p + 5.6e-7 * t * t
+    return h * enhancement * saturation / p

@@ -1,0 +1,64 @@
+"""Densities of working fluids, in kg/m³. Equation numbers are those of Ramnath (2011)."""
+
+from numpy.typing import ArrayLike
+
+from pbuq_lite.arrays import Array, finite, non_negative, positive, require
+from pbuq_lite.balance.air import GAS_CONSTANT, ZERO_CELSIUS
+
+NITROGEN_MOLAR_MASS = 28.01348e-3  # kg/mol
+
+
+def oil_density(pressure: ArrayLike, temperature: ArrayLike) -> Array:
+    """Density of di(2-ethylhexyl) sebacate (DHS) at an absolute pressure (Pa) and °C.
+
+    Eq. 14, which the paper uses up to 500 MPa and near 20 °C.
+
+    >>> print(f"{oil_density(100e6, 20):.1f}")
+    972.9
+    """
+    p = non_negative("pressure", pressure) * 1e-6
+    at_20 = 912.7 + p * (0.752 + p * (-1.65e-3 + 1.5e-6 * p))
+    return at_20 * (1 - 7.8e-4 * (finite("temperature", temperature) - 20))
+
+
+def liquid_density(
+    pressure: ArrayLike,
+    temperature: ArrayLike,
+    *,
+    density: ArrayLike,
+    bulk_modulus: ArrayLike,
+    expansion: ArrayLike,
+    at_pressure: float = 101_325.0,
+    at_temperature: float = 20.0,
+) -> Array:
+    """Density of any liquid whose `density` is known `at_pressure` (Pa) and `at_temperature` (°C).
+
+    Eq. 13, with a constant `bulk_modulus` (Pa) and volumetric `expansion` (1/K). Liquids
+    stiffen as they are squeezed, so it holds only for pressures far below the modulus.
+
+    >>> water = dict(density=998.2, bulk_modulus=2.2e9, expansion=2.1e-4)
+    >>> print(f"{liquid_density(10e6, 20, **water):.1f}")
+    1002.7
+    """
+    p = non_negative("pressure", pressure)
+    strain = (p - at_pressure) / positive("bulk_modulus", bulk_modulus)
+    require(strain.real < 1, "pressure", p, "be far below the bulk modulus")
+    warming = finite("temperature", temperature) - at_temperature
+    swelling = 1 + finite("expansion", expansion) * warming
+    return positive("density", density) / ((1 - strain) * swelling)
+
+
+def gas_density(
+    pressure: ArrayLike, temperature: ArrayLike, molar_mass: float = NITROGEN_MOLAR_MASS
+) -> Array:
+    """Density of an ideal gas at an absolute pressure (Pa) and °C; nitrogen by default.
+
+    `molar_mass` is in kg/mol. Real gases depart from this above about 10 MPa.
+
+    >>> print(f"{gas_density(100e3, 20):.4f}")
+    1.1493
+    """
+    t = finite("temperature", temperature)
+    require(t.real > -ZERO_CELSIUS, "temperature", t, "be above absolute zero")
+    mass_per_energy = positive("molar_mass", molar_mass) / GAS_CONSTANT
+    return non_negative("pressure", pressure) * mass_per_energy / (t + ZERO_CELSIUS)

@@ -1,0 +1,94 @@
+"""The record of a cross-float, in SI units and °C."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from scipy import stats
+
+from pbuq_lite.arrays import Array, finite, non_negative
+from pbuq_lite.errors import InputError
+from pbuq_lite.suggestions import did_you_mean
+from pbuq_lite.uncertainty.correlation import Correlated
+
+SIDES = ("reference", "test")
+
+
+class Estimate(NamedTuple):
+    """A value and its standard uncertainty: two numbers, or two arrays."""
+
+    value: Any
+    uncertainty: Any
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CrossFloat:
+    """What was measured in a cross-float. `read_crossfloat` makes one.
+
+    `data["gravity"]` is an `Estimate`. A quantity of one balance carries its side in its name,
+    as in `reference_area` or `test_mass`. `loads[side]` has a row for each point and a column
+    for each of `pieces[side]`, with 1 where the piece was on the piston. `settings` holds the
+    text of the setup table, and `remarks` what the reader had to assume or leave out.
+    """
+
+    quantities: Mapping[str, Estimate]
+    loads: Mapping[str, Array]
+    pieces: Mapping[str, tuple[str, ...]]
+    points: tuple[str, ...]
+    settings: Mapping[str, str]
+    correlations: Mapping[str, float] = field(default_factory=dict)
+    point_notes: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+    source: str = "the cross-float"
+
+    def __getitem__(self, name: str) -> Estimate:
+        if name not in self.quantities:
+            raise InputError(f"no quantity is named {name!r}{did_you_mean(name, self.quantities)}")
+        return self.quantities[name]
+
+    def with_values(self, **values: Any) -> Self:
+        """A copy with other values for the named quantities."""
+        return self._with("value", {name: finite(name, new) for name, new in values.items()})
+
+    def with_uncertainties(self, **uncertainties: Any) -> Self:
+        """A copy with other standard uncertainties for the named quantities."""
+        checked = {name: non_negative(f"u({name})", new) for name, new in uncertainties.items()}
+        return self._with("uncertainty", checked)
+
+    def values(self) -> dict[str, Any]:
+        """The estimates, shaped as one trial of the measurement model."""
+        return {name: np.asarray(each.value)[..., None] for name, each in self.quantities.items()}
+
+    def inputs(self) -> dict[Any, Any]:
+        """The quantities as inputs for `propagate` and `monte_carlo`.
+
+        A quantity of the site, a balance or a mass piece is one input, however many points use it.
+        """
+        inputs: dict[Any, Any] = self.values()
+        for name, (value, u) in self.quantities.items():
+            if r := self.correlations.get(f"{name}_correlation"):
+                inputs[name] = Correlated(value, u, r)
+            elif np.any(u):
+                inputs[name] = stats.norm(value, u)
+        if r := self.correlations.get("reference_correlation"):
+            pair = ("reference_area", "reference_distortion")
+            values, uncertainties = zip(*(self[name] for name in pair), strict=True)
+            inputs = {name: given for name, given in inputs.items() if name not in pair}
+            inputs[pair] = Correlated(values, uncertainties, r)
+        return inputs
+
+    def _with(self, part: str, changes: dict[str, Array]) -> Self:
+        quantities = dict(self.quantities)
+        for name, new in changes.items():
+            shape = np.shape(self[name].value)
+            if new.shape not in ((), shape):
+                raise InputError(f"{name} needs shape {shape}, not {new.shape}")
+            quantities[name] = self[name]._replace(**{part: np.broadcast_to(new, shape).copy()[()]})
+        return replace(self, quantities=quantities)
+
+    def __repr__(self) -> str:
+        return (
+            f"CrossFloat({len(self.points)} points, {self.settings['mode']} mode, "
+            f"{len(self.pieces['reference'])} reference and {len(self.pieces['test'])} test pieces)"
+        )

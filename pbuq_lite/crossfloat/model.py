@@ -1,0 +1,101 @@
+"""The measurement model: from one cross-float's inputs to its pressures and areas.
+
+This one model gives the point values, the sensitivity coefficients and the Monte Carlo trials.
+Arrays have a row for each point (or piece) and a column for each trial.
+"""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from pbuq_lite.arrays import Array
+from pbuq_lite.balance.air import unchecked_air_density
+from pbuq_lite.balance.fluids import gas_density, oil_density
+from pbuq_lite.balance.piston import CONVENTIONAL_DENSITY, Piston, actual_per_conventional
+from pbuq_lite.crossfloat.data import SIDES, CrossFloat
+from pbuq_lite.uncertainty.gum import Propagation, propagate
+
+NAMED_FLUIDS = {"dhs": oil_density, "nitrogen": gas_density}
+
+
+def pistons(data: CrossFloat, inputs: Mapping[str, Any]) -> tuple[Piston, Piston]:
+    """The reference and the test piston, loaded as at each point, for these input values."""
+    air: Any = 0.0
+    if data.settings["mode"] == "gauge":
+        air = inputs["air_formula"] * unchecked_air_density(
+            inputs["air_pressure"], inputs["air_temperature"], inputs["humidity"]
+        )
+    reference, test = (_piston(data, inputs, side, air) for side in SIDES)
+    return reference, test
+
+
+def measure(data: CrossFloat, /, **inputs: Any) -> dict[str, Array]:
+    """The `pressure` applied to the test balance (Pa) and its `area` (m²) at each point.
+
+    The area is at the reference temperature. With `data.inputs()`, `partial(measure, data)` is
+    a model for `propagate` and `monte_carlo`.
+    """
+    reference, test = pistons(data, inputs)
+    pressure = reference.pressure(inputs["reference_area"], inputs["reference_distortion"])
+    if data.settings["mode"] == "absolute":  # each piston has its own vacuum above it
+        pressure = pressure + (_above(data, inputs, "reference") - _above(data, inputs, "test"))
+    pressure, area = np.broadcast_arrays(pressure, test.area(pressure))
+    return {"pressure": pressure, "area": area}
+
+
+def measure_points(data: CrossFloat) -> Propagation:
+    """The pressures and areas of all points, with their full covariance, to first order.
+
+    >>> from pbuq_lite import example_crossfloat
+    >>> points = measure_points(example_crossfloat())
+    >>> points["pressure"][0]
+    pressure[0] = 4.98847(25)e+07
+    """
+
+    def model(**inputs: Any) -> dict[str, Array]:
+        # An input that is not used, as when nothing else is uncertain, still sets the width.
+        width = max(np.shape(each)[-1] for each in inputs.values())
+        shape = (len(data.points), width)
+        return {name: np.broadcast_to(y, shape) for name, y in measure(data, **inputs).items()}
+
+    return propagate(model, data.inputs())
+
+
+def _above(data: CrossFloat, inputs: Mapping[str, Any], side: str) -> Array:
+    gauge = data.settings["mode"] == "gauge"
+    return inputs["air_pressure" if gauge else f"{side}_residual_pressure"]
+
+
+def _piston(data: CrossFloat, inputs: Mapping[str, Any], side: str, air: Array) -> Piston:
+    def own(name: str) -> Any:
+        return inputs[f"{side}_{name}"]
+
+    mass, density = own("mass"), own("density")
+    if data.settings[f"{side}_mass_values"] == "conventional":
+        mass = mass * actual_per_conventional(density)
+    load = data.loads[side] @ mass - air * (data.loads[side] @ (mass / density))
+    if f"{side}_trim" in inputs:
+        load = load + own("trim") * (1 - air / CONVENTIONAL_DENSITY)
+    temperature = own("piston_temperature") + own("thermometer_correction")
+    return Piston(
+        load=load,
+        gravity=inputs["gravity"],
+        expansion=1 + own("thermal_expansion") * (temperature - inputs["reference_temperature"]),
+        air_density=air,
+        fluid_density=partial(_fluid_density, data, inputs, side, temperature),
+        surface_tension=inputs["surface_tension"],
+        circumference=inputs.get(f"{side}_circumference"),
+        submerged_volume=own("submerged_volume"),
+        height=own("height"),
+    )
+
+
+def _fluid_density(
+    data: CrossFloat, inputs: Mapping[str, Any], side: str, temperature: Array, applied: Array
+) -> Array:
+    if "fluid_density" in inputs:
+        return inputs["fluid_density"]
+    law = NAMED_FLUIDS[data.settings["fluid_name"].lower()]
+    return law(applied + _above(data, inputs, side), temperature)

@@ -1,0 +1,57 @@
+"""Numbers as people write them, without guessing at one that could be read two ways."""
+
+import datetime
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from pbuq_lite.crossfloat.faults import quoted
+from pbuq_lite.crossfloat.files import Uncalculated
+from pbuq_lite.errors import InputError
+
+_PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)  # 1,234: decimal or thousands?
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?", re.ASCII)
+_SPACED = re.compile(r"[+-]?(\d{1,3}([ ']\d{3})*|\d+)([.,](\d{3} )*\d+)?", re.ASCII)
+
+
+def is_date(cell: Any) -> bool:
+    """Whether a spreadsheet has made this cell a date or a time."""
+    return isinstance(cell, datetime.date | datetime.time | datetime.timedelta)
+
+
+def decimal_marks(cells: Iterable[Any]) -> set[str]:
+    """The marks that these cells use in a way that can only be decimal."""
+    marks: set[str] = set()
+    for text in (_tidy(cell) for cell in cells if isinstance(cell, str) and len(cell) < 60):
+        if _PLAIN.fullmatch(text) and not _EITHER_WAY.fullmatch(text):
+            marks |= set(text) & {".", ","}
+    return marks
+
+
+def parse_number(cell: Any, marks: set[str]) -> float:
+    """The number in a cell, given the `decimal_marks` of its table."""
+    if isinstance(cell, Uncalculated):
+        raise InputError("the formula has no saved result; open the workbook and save it again")
+    if is_date(cell):
+        raise InputError("the spreadsheet made this a date; format it as a number and retype it")
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        cell = f"{cell:.17e}" if abs(cell) < 1e308 else "inf"
+    text = _tidy(str(cell)[:100])
+    if _EITHER_WAY.fullmatch(text):
+        if (marks or {"."}) != {text[-4]}:
+            raise InputError(
+                f"{quoted(cell)} could be {text.replace(',', '.')} or {text[:-4] + text[-3:]}; "
+                "use one decimal mark throughout the table, and no thousands separator"
+            )
+    elif grouped := _GROUPED.fullmatch(text):
+        text = text.replace(grouped[1], "")
+    if not _PLAIN.fullmatch(text) or not math.isfinite(number := float(text.replace(",", "."))):
+        raise InputError(f"{quoted(cell)} is not a number; write digits only, such as 1.5e-6")
+    return number
+
+
+def _tidy(text: str) -> str:
+    text = re.sub(r"\s+", " ", text.lower()).replace("\u2212", "-").replace("\u2019", "'")
+    return re.sub("[ ']", "", text) if _SPACED.fullmatch(text) else text

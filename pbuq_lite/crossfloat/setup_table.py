@@ -1,0 +1,105 @@
+"""The setup table: one row for each quantity of the site, the fluid and the two balances."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+from pbuq_lite.crossfloat.data import Estimate
+from pbuq_lite.crossfloat.faults import quoted
+from pbuq_lite.crossfloat.files import key
+from pbuq_lite.crossfloat.model import NAMED_FLUIDS
+from pbuq_lite.crossfloat.schema import SETUP, Number, Text, flat_name
+from pbuq_lite.crossfloat.table import Table
+from pbuq_lite.crossfloat.units import conversion
+from pbuq_lite.errors import InputError
+from pbuq_lite.suggestions import did_you_mean
+
+
+@dataclass
+class Setup:
+    """What the table says, under the names that a `CrossFloat` uses, and on which rows."""
+
+    quantities: dict[str, Estimate] = field(default_factory=dict)
+    settings: dict[str, str] = field(default_factory=dict)
+    correlations: dict[str, float] = field(default_factory=dict)
+    rows: dict[str, int] = field(default_factory=dict)
+
+
+def read_setup(table: Table, supplied: Collection[str]) -> Setup:
+    """Read the table. The quantities named in `supplied` come from elsewhere, and may be absent."""
+    setup = Setup()
+    for row in table.rows:
+        part, quantity = key(table.text(row, "part")), key(table.text(row, "quantity"))
+        name = flat_name(part, quantity)
+        if part not in SETUP:
+            table.fault(f"{quoted(part)} is not a part{did_you_mean(part, SETUP)}", row, "part")
+        elif quantity not in SETUP[part]:
+            hint = did_you_mean(quantity, SETUP[part])
+            table.fault(f"{part} has no quantity {quoted(quantity)}{hint}", row, "quantity")
+        elif name in setup.rows:
+            first = setup.rows[name]
+            table.fault(f"{part} {quantity} is also on row {first}; keep one", row, "quantity")
+        else:
+            setup.rows[name] = row
+            rule = SETUP[part][quantity]
+            if isinstance(rule, Text):
+                setup.settings[name] = _setting(table, row, rule)
+            elif name.endswith("correlation"):
+                setup.correlations[name] = _quantity(table, row, rule).value
+            else:
+                setup.quantities[name] = _quantity(table, row, rule)
+    if table.rows:
+        _complete(table, setup, supplied)
+        _check_together(table, setup)
+    return setup
+
+
+def _setting(table: Table, row: int, rule: Text) -> str:
+    text = table.text(row, "value")
+    if not rule.choices:
+        return text
+    if key(text) not in rule.choices:
+        table.fault(f"{quoted(text)} must be {' or '.join(rule.choices)}", row, "value")
+    return key(text)
+
+
+def _quantity(table: Table, row: int, rule: Number) -> Estimate:
+    try:
+        unit = conversion(table.text(row, "unit"), rule.unit)
+    except InputError as error:
+        table.fault(str(error), row, "unit")
+        unit = None
+    return table.estimate(row, ("value", "uncertainty", "k"), rule, [unit, unit])
+
+
+def _complete(table: Table, setup: Setup, supplied: Collection[str]) -> None:
+    for part, rules in SETUP.items():
+        for quantity, rule in rules.items():
+            name = flat_name(part, quantity)
+            if name in setup.rows or name in supplied:
+                continue
+            if rule.required:
+                table.fault(f"the row for {part}, {quantity} is missing; add it")
+            elif isinstance(rule, Number) and rule.default is not None:
+                setup.quantities[name] = Estimate(float(rule.default), 0.0)
+
+
+def _check_together(table: Table, setup: Setup) -> None:
+    fluid, row = setup.settings.get("fluid_name", ""), setup.rows.get("fluid_name")
+    named, has_density = fluid.lower() in NAMED_FLUIDS, "fluid_density" in setup.rows
+    if named and has_density:
+        table.fault(
+            f"{fluid} has its own density law; remove fluid, density, or use another name",
+            row,
+            "value",
+        )
+    elif not named and not has_density:
+        what = f"the fluid {quoted(fluid)} is not known" if fluid else "the fluid is missing"
+        remedy = "give fluid, name as DHS or nitrogen, or a row fluid, density for another liquid"
+        table.fault(f"{what}; {remedy}", row, "value" if row else None)
+    area = setup.quantities.get("reference_area")
+    if area and area.uncertainty > 0.02 * area.value > 0:
+        table.fault(
+            "the area's uncertainty is over 2 % of it; give it in the row's unit, not in ppm",
+            setup.rows["reference_area"],
+            "uncertainty",
+        )

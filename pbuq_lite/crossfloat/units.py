@@ -1,0 +1,87 @@
+"""Units as laboratories spell them, converted by Pint."""
+
+import re
+import unicodedata
+from functools import cache
+from typing import Any, NamedTuple
+
+from pbuq_lite.crossfloat.faults import quoted
+from pbuq_lite.errors import InputError
+
+# Tried when the spelling as given has the wrong dimension, as in a header in capitals.
+_USUAL = {
+    **{unit.lower(): unit for unit in ("Pa", "hPa", "kPa", "MPa", "GPa", "mmHg", "inHg", "Gal")},
+    **{"k": "K", "mk": "mK", "n": "N", "mn": "mN", "psia": "psi"},
+    **{"c": "degC", "degc": "degC", "f": "degF", "degf": "degF"},
+}
+_WORD = r"[A-Za-zμ_]+"
+_POWER = rf"(?:{_WORD}(?:\*\*-?[1-4])?|1)"
+_EXPRESSION = re.compile(rf"{_POWER}(?:[*/]{_POWER})*")
+_FACTOR = re.compile(r"(?:1e|[x×]?10\*\*)(-?\d{1,2})(?!\d)\*?", re.IGNORECASE)
+
+
+class Conversion(NamedTuple):
+    """value × `scale` + `offset`. An uncertainty is a difference, so it takes only the scale."""
+
+    scale: float
+    offset: float
+
+
+@cache
+def conversion(written: str, target: str) -> Conversion:
+    """From a unit as written to `target`, the unit that the package uses."""
+    if not written and target:
+        raise InputError(f"the unit is missing; give one, such as {shown_unit(target)}")
+    text, factor = _normalised(written[:60])
+    if _EXPRESSION.fullmatch(text):
+        if target == "Pa" and text.lower() == "mpa" and text not in ("MPa", "mPa"):
+            raise InputError(f"{quoted(written)} could be MPa or mPa; write one of those")
+        usual = re.sub(_WORD, lambda word: _USUAL.get(word[0].lower(), word[0].lower()), text)
+        for spelling in (text, usual):
+            if found := _convert(spelling, target):
+                return Conversion(found.scale * factor, found.offset)
+    example = shown_unit(target) or "% or 1"
+    raise InputError(
+        f"the unit {quoted(written)} is unknown or of the wrong dimension; use one like {example}"
+    )
+
+
+def shown_unit(unit: str) -> str:
+    """The package's unit as a user would type it."""
+    return unit.replace("delta_degC", "K")
+
+
+def _normalised(written: str) -> tuple[str, float]:
+    text = unicodedata.normalize("NFKC", written.replace("º", "°").replace("˚", "°"))
+    text = text.replace("\u2212", "-").replace("\u039c", "μ").replace("^", "**").strip()
+    text = re.sub(r"(?i)%\s*(r\.?h\.?)?", "percent", text)
+    text = re.sub(r"(?i)(°|deg(?:rees?)?)\s*([CF])\b", lambda m: f"deg{m[2].upper()}", text)
+    text = re.sub(r"^10-(?=\d)", "10**-", text)  # a superscript that normalising has flattened
+    text = re.sub(r"[\s·⋅]+", "*", re.sub(r"\s*([*/])\s*", r"\1", text))
+    factor = 1.0
+    if found := _FACTOR.match(text):
+        factor, text = 10.0 ** int(found[1]), text[found.end() :]
+    text = re.sub(r"(?<=[A-Za-z])(-?\d)", r"**\1", text)
+    return ("1" + text if text[:1] in ("", "/") else "1" if text == "-" else text), factor
+
+
+def _convert(spelling: str, target: str) -> Conversion | None:
+    import pint
+
+    registry = _registry()
+    try:
+        unit = registry.parse_units(spelling)
+        zero, one = registry.Quantity(0.0, unit), registry.Quantity(1.0, unit)
+        if target not in ("degC", "delta_degC"):
+            return Conversion(float(one.m_as(target)), 0.0)
+        scale = float(f"{(one - zero).m_as('delta_degC'):.14g}")
+        return Conversion(scale, float(zero.m_as("degC")) if target == "degC" else 0.0)
+    except (pint.PintError, ValueError):
+        return None
+
+
+@cache
+def _registry() -> Any:
+    import pint  # slow to load, so only when a file is read
+
+    return pint.UnitRegistry()

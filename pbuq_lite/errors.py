@@ -1,0 +1,9 @@
+"""The errors that the package raises on purpose."""
+
+
+class InputError(ValueError):
+    """An argument or a file that cannot be used. The message says which, and why."""
+
+
+class ConvergenceError(RuntimeError):
+    """An iteration that did not settle. The message says what to try."""

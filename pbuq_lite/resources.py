@@ -1,0 +1,9 @@
+"""Where the data and the book's pages are: inside the installed package, or beside its source."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+_ROOT = _PACKAGE / "_shipped" if (_PACKAGE / "_shipped").is_dir() else _PACKAGE.parent
+
+DATA = _ROOT / "data"
+BOOK = _ROOT / "book"

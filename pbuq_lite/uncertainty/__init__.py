@@ -1,0 +1,1 @@
+"""Methods of uncertainty evaluation. Nothing here knows about pressure."""

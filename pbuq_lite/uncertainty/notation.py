@@ -1,0 +1,48 @@
+"""Writing a value with its uncertainty, and tables of them."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from decimal import ROUND_HALF_EVEN, Context, Decimal
+
+_EXACT = Context(prec=800, rounding=ROUND_HALF_EVEN)  # wide enough for any float
+
+
+def last_place(uncertainty: float, digits: int = 2) -> int:
+    """The power of ten of the last digit when `uncertainty` is written with `digits` digits."""
+    return int(f"{uncertainty:.{digits - 1}e}".split("e")[1]) - digits + 1
+
+
+def to_place(value: float, place: int) -> str:
+    """`value` in positional notation, rounded to a multiple of 10**place."""
+    number = Decimal(float(value)).quantize(Decimal(1).scaleb(place), context=_EXACT)
+    return f"{abs(number) if number == 0 else number:f}"
+
+
+def concise(value: float, uncertainty: float) -> str:
+    """The notation of JCGM 100, 7.2.2: two digits of uncertainty, in brackets.
+
+    >>> concise(0.996, 0.1), concise(1.9614615e-6, 9.96e-11), concise(49884707.2, 2521)
+    ('1.00(10)', '1.96146(10)e-06', '4.98847(25)e+07')
+    """
+    if not (uncertainty > 0 and math.isfinite(uncertainty) and math.isfinite(value)):
+        return f"{value:.12g}({uncertainty:g})"
+    place = last_place(uncertainty)
+    digits = to_place(uncertainty, place).replace(".", "").lstrip("0")[:2]
+    rounded = Decimal(to_place(value, place))
+    exponent = max(rounded.adjusted(), place + 1) if rounded else place + 1
+    if place <= 0 and exponent >= -4:
+        return f"{rounded:f}({digits})"
+    return f"{rounded.scaleb(-exponent):.{exponent - place}f}({digits})e{exponent:+03d}"
+
+
+def as_text(text: object) -> str:
+    """Escape text so that Markdown shows it as it is: no markup, mathematics, link or tag."""
+    one_line = " ".join(str(text).split())
+    return re.sub(r"[\\`*_{}\[\]<>&|$~#!:@]", lambda m: f"&#{ord(m[0])};", one_line)
+
+
+def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> str:
+    """A Markdown table; `align` holds an `l` or an `r` for each column."""
+    rule = [":--" if side == "l" else "--:" for side in align]
+    return "\n".join("| " + " | ".join(row) + " |" for row in [header, rule, *rows])

@@ -1,0 +1,28 @@
+"""A progress bar that appears only when somebody is watching."""
+
+import sys
+from typing import Any
+
+from tqdm import tqdm
+
+
+def progress_bar(total: int | None, unit: str, show: bool | None = None) -> Any:
+    """A bar on standard error. Left to itself, it waits a second, so quick work shows none."""
+    visible = _watched() if show is None else show
+    return tqdm(
+        total=total,
+        unit=f" {unit}",
+        unit_scale=True,
+        disable=not visible,
+        delay=0 if show else 1,
+        leave=False,
+    )
+
+
+def _watched() -> bool:
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    kernel = getattr(shell, "kernel", None)
+    if kernel is None:
+        return sys.stderr is not None and sys.stderr.isatty()
+    # A live notebook offers to answer input(); the book's build, nbval and papermill do not.
+    return bool(kernel.get_parent().get("content", {}).get("allow_stdin"))
