@@ -5,13 +5,18 @@ Units are SI, with temperatures in °C. Uncertainties are standard uncertainties
 
 from pbuq_lite.balance.air import air_density
 from pbuq_lite.balance.fluids import gas_density, liquid_density, oil_density
+from pbuq_lite.balance.gap import effective_area
 from pbuq_lite.balance.piston import Piston, actual_mass
+from pbuq_lite.balance.rarefied import mean_free_path, poiseuille_flow_rate
 from pbuq_lite.crossfloat.data import CrossFloat, Estimate
 from pbuq_lite.crossfloat.model import measure, measure_points, pistons
+from pbuq_lite.crossfloat.radii import read_radii
 from pbuq_lite.crossfloat.reader import example_crossfloat, read_crossfloat
-from pbuq_lite.errors import ConvergenceError, InputError
+from pbuq_lite.errors import ConvergenceError, InputError, RangeWarning
 from pbuq_lite.uncertainty.adaptive import adaptive_monte_carlo, validate
+from pbuq_lite.uncertainty.consensus import dersimonian_laird
 from pbuq_lite.uncertainty.correlation import Correlated
+from pbuq_lite.uncertainty.extended_lambda import ExtendedLambda
 from pbuq_lite.uncertainty.gum import Propagation, propagate
 from pbuq_lite.uncertainty.implicit import implicit
 from pbuq_lite.uncertainty.lines import LineFit, fit_line, fit_line_gls
@@ -26,28 +31,35 @@ __all__ = [
     "Correlated",
     "CrossFloat",
     "Estimate",
+    "ExtendedLambda",
     "InputError",
     "InvalidTrialsWarning",
     "LineFit",
     "Piston",
     "Propagation",
+    "RangeWarning",
     "Simulation",
     "actual_mass",
     "adaptive_monte_carlo",
     "air_density",
     "concise",
+    "dersimonian_laird",
+    "effective_area",
     "example_crossfloat",
     "fit_line",
     "fit_line_gls",
     "gas_density",
     "implicit",
     "liquid_density",
+    "mean_free_path",
     "measure",
     "measure_points",
     "monte_carlo",
     "oil_density",
     "pistons",
+    "poiseuille_flow_rate",
     "propagate",
     "read_crossfloat",
+    "read_radii",
     "validate",
 ]

@@ -1,8 +1,12 @@
-"""The errors that the package raises on purpose."""
+"""The errors and warnings that the package raises on purpose."""
 
 
 class InputError(ValueError):
     """An argument or a file that cannot be used. The message says which, and why."""
+
+
+class RangeWarning(UserWarning):
+    """A model was used outside the range in which it holds."""
 
 
 class ConvergenceError(RuntimeError):

@@ -6,6 +6,7 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -68,15 +69,24 @@ def _from_folder(folder: Path, faults: Faults) -> dict[str, Grid]:
             faults.add(name, "this table is missing; `pbuq template` writes an example of it")
         elif len(files) > 1:
             faults.add(name, "two files have this name in different case; remove one")
-        elif files[0].stat().st_size > MOST_BYTES:
-            faults.add(name, f"the file is over the limit of {MOST_BYTES // 10**6} MB; shorten it")
-        else:
-            try:
-                text = _decode(files[0], faults)
-                grids[table] = Grid(files[0].name, _split(text, table))
-            except InputError as error:
-                faults.add(files[0].name, str(error))
+        elif grid := load_csv(files[0], LABELS[table], faults):
+            grids[table] = grid
     return grids
+
+
+def load_csv(file: Path, names: Collection[str], faults: Faults) -> Grid | None:
+    """One CSV file. Its separator is the one that best reveals the column `names`."""
+    try:
+        if file.exists() and not file.is_file():
+            raise InputError("this is not a file; give the CSV file itself")
+        if file.stat().st_size > MOST_BYTES:
+            raise InputError(f"the file is over the limit of {MOST_BYTES // 10**6} MB; shorten it")
+        return Grid(file.name, _split(_decode(file, faults), names))
+    except InputError as error:
+        faults.add(file.name, str(error))
+    except OSError as error:
+        faults.add(file.name, f"it cannot be read ({error.strerror}); check its path")
+    return None
 
 
 def _decode(file: Path, faults: Faults) -> str:
@@ -103,7 +113,7 @@ def _decode(file: Path, faults: Faults) -> str:
     return text
 
 
-def _split(text: str, table: str) -> dict[int, list[Any]]:
+def _split(text: str, names: Collection[str]) -> dict[int, list[Any]]:
     def reader(delimiter: str) -> Any:
         lines = io.StringIO(text.replace("\r\r\n", "\n"), newline=None)
         spaced = delimiter != "\t"
@@ -111,8 +121,9 @@ def _split(text: str, table: str) -> dict[int, list[Any]]:
 
     def header_names(delimiter: str) -> int:
         lines = text[:50_000].splitlines()
-        cells = ({key(cell.strip(' "')) for cell in line.split(delimiter)} for line in lines)
-        return max((len(row & LABELS[table].keys()) for row in cells), default=0)
+        rows = (line.split(delimiter) for line in lines)
+        bare = ({key(re.split(r"[\[(]", cell)[0].strip(' "_')) for cell in row} for row in rows)
+        return max((len(row & set(names)) for row in bare), default=0)
 
     delimiter = max(",;\t|", key=header_names)
     rows: dict[int, list[Any]] = {}
