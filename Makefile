@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: book test refresh clean
+.PHONY: book test refresh benchmark clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . -W --keep-going --all
@@ -17,6 +17,10 @@ test: $(READY)
 # Stores new outputs in the notebooks: all of them, or those named in CHAPTERS.
 refresh: $(READY)
 	$(BIN)/python tools/refresh.py $(CHAPTERS)
+
+benchmark: $(READY)
+	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable ".[benchmark]"
+	$(BIN)/python tools/benchmark.py
 
 clean:
 	rm -rf _build

@@ -8,17 +8,21 @@ from pbuq_lite.balance.fluids import gas_density, liquid_density, oil_density
 from pbuq_lite.balance.gap import effective_area
 from pbuq_lite.balance.piston import Piston, actual_mass
 from pbuq_lite.balance.rarefied import mean_free_path, poiseuille_flow_rate
+from pbuq_lite.crossfloat.calibration import calibrate
 from pbuq_lite.crossfloat.data import CrossFloat, Estimate
 from pbuq_lite.crossfloat.model import measure, measure_points, pistons
 from pbuq_lite.crossfloat.radii import read_radii
 from pbuq_lite.crossfloat.reader import example_crossfloat, read_crossfloat
+from pbuq_lite.crossfloat.result import Calibration
 from pbuq_lite.errors import ConvergenceError, InputError, RangeWarning
 from pbuq_lite.uncertainty.adaptive import adaptive_monte_carlo, validate
 from pbuq_lite.uncertainty.consensus import dersimonian_laird
+from pbuq_lite.uncertainty.copula import Copula
 from pbuq_lite.uncertainty.correlation import Correlated
 from pbuq_lite.uncertainty.extended_lambda import ExtendedLambda
 from pbuq_lite.uncertainty.gum import Propagation, propagate
 from pbuq_lite.uncertainty.implicit import implicit
+from pbuq_lite.uncertainty.joint import JointSummary
 from pbuq_lite.uncertainty.lines import LineFit, fit_line, fit_line_gls
 from pbuq_lite.uncertainty.montecarlo import InvalidTrialsWarning, monte_carlo
 from pbuq_lite.uncertainty.notation import concise
@@ -27,13 +31,16 @@ from pbuq_lite.uncertainty.samples import Simulation
 __version__ = "0.1.0"
 
 __all__ = [
+    "Calibration",
     "ConvergenceError",
+    "Copula",
     "Correlated",
     "CrossFloat",
     "Estimate",
     "ExtendedLambda",
     "InputError",
     "InvalidTrialsWarning",
+    "JointSummary",
     "LineFit",
     "Piston",
     "Propagation",
@@ -42,6 +49,7 @@ __all__ = [
     "actual_mass",
     "adaptive_monte_carlo",
     "air_density",
+    "calibrate",
     "concise",
     "dersimonian_laird",
     "effective_area",

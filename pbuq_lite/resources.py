@@ -7,3 +7,5 @@ _ROOT = _PACKAGE / "_shipped" if (_PACKAGE / "_shipped").is_dir() else _PACKAGE.
 
 DATA = _ROOT / "data"
 BOOK = _ROOT / "book"
+CONTENTS = _ROOT / "_toc.yml"
+CONFIG = _ROOT / "_config.yml"

@@ -1,6 +1,6 @@
 """The record of a cross-float, in SI units and °C."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
@@ -8,6 +8,7 @@ import numpy as np
 from scipy import stats
 
 from pbuq_lite.arrays import Array, finite, non_negative
+from pbuq_lite.crossfloat.schema import MASSES, POINTS
 from pbuq_lite.errors import InputError
 from pbuq_lite.suggestions import did_you_mean
 from pbuq_lite.uncertainty.correlation import Correlated
@@ -55,6 +56,26 @@ class CrossFloat:
         """A copy with other standard uncertainties for the named quantities."""
         checked = {name: non_negative(f"u({name})", new) for name, new in uncertainties.items()}
         return self._with("uncertainty", checked)
+
+    def select(self, points: Iterable[int]) -> Self:
+        """A copy with only the points at these indices, and only the pieces that they use."""
+        rows = list(points)
+        if not rows or not all(-len(self.points) <= row < len(self.points) for row in rows):
+            raise InputError(f"points must be one or more indices from 0 to {len(self.points) - 1}")
+        used = {side: np.flatnonzero(self.loads[side][rows].any(axis=0)) for side in SIDES}
+        kept: dict[str, Any] = dict.fromkeys(POINTS[self.settings["mode"]], rows)
+        kept |= {f"{side}_{name}": used[side] for side in SIDES for name in MASSES}
+        return replace(
+            self,
+            quantities={
+                name: Estimate(*(part[kept[name]] for part in each)) if name in kept else each
+                for name, each in self.quantities.items()
+            },
+            loads={side: self.loads[side][np.ix_(rows, used[side])] for side in SIDES},
+            pieces={side: tuple(self.pieces[side][i] for i in used[side]) for side in SIDES},
+            points=tuple(self.points[row] for row in rows),
+            point_notes=tuple(self.point_notes[row] for row in rows if self.point_notes),
+        )
 
     def values(self) -> dict[str, Any]:
         """The estimates, shaped as one trial of the measurement model."""

@@ -61,6 +61,13 @@ def load_grids(path: Path, faults: Faults) -> dict[str, Grid]:
 
 
 def _from_folder(folder: Path, faults: Faults) -> dict[str, Grid]:
+    books = sorted(file for file in folder.glob("*.[xX][lL][sS][xX]") if file.name[0] not in "~.")
+    if len(books) == 1 and not any(folder.glob("*.[cC][sS][vV]")):
+        return _from_workbook(books[0], faults)
+    if books:  # `pbuq template` writes both, and only one of them will have been edited
+        faults.remarks.append(
+            f"The CSV files were read, not {books[0].name}. To use the workbook, give its path."
+        )
     grids = {}
     for table in LABELS:
         name = f"{table}.csv"

@@ -14,6 +14,7 @@ from pbuq_lite.crossfloat.faults import Faults
 from pbuq_lite.crossfloat.files import Grid, load_grids
 from pbuq_lite.crossfloat.loads import read_loads, read_masses
 from pbuq_lite.crossfloat.model import measure
+from pbuq_lite.crossfloat.result import Calibration
 from pbuq_lite.crossfloat.schema import LABELS, MASSES, MOST_PIECES, MOST_POINTS, POINTS, Number
 from pbuq_lite.crossfloat.setup_table import Setup, read_setup
 from pbuq_lite.crossfloat.table import Table
@@ -23,16 +24,21 @@ _MOST_ROWS = {"setup": 100, "masses": 2 * MOST_PIECES, "points": MOST_POINTS}
 _WRONG_LOAD = 0.02  # no balance's area changes by this fraction over its range
 
 
-def read_crossfloat(path: str | os.PathLike[str]) -> CrossFloat:
+def read_crossfloat(
+    path: str | os.PathLike[str], *, reference: Calibration | None = None
+) -> CrossFloat:
     """Read a folder with `setup.csv`, `masses.csv` and `points.csv`, or a workbook of such sheets.
 
     Every fault in the tables is reported at once, in one `InputError`, with its file, row,
-    column and remedy.
+    column and remedy. An earlier calibration of the `reference` supplies that balance's area,
+    distortion coefficient and their correlation, in place of the setup table's.
     """
     faults = Faults()
     grids = load_grids(Path(path), faults)
     setup_table = _table(grids, "setup", {}, faults)
-    setup = read_setup(setup_table, ()) if setup_table else Setup()
+    setup = read_setup(setup_table, reference) if setup_table else Setup()
+    if reference:
+        faults.remarks.append(f"The reference is from an earlier calibration: {reference}.")
     masses = _table(grids, "masses", MASSES, faults)
     pieces, quantities = read_masses(masses) if masses else ({}, {})
     rules = POINTS[_mode(setup, grids.get("points"))]

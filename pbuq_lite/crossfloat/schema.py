@@ -8,6 +8,7 @@ from dataclasses import dataclass
 MOST_BYTES = 5_000_000  # in one file
 MOST_POINTS = 300
 MOST_PIECES = 300  # on one balance
+MOST_TRIALS = 20_000_000
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,12 @@
 """The setup table: one row for each quantity of the site, the fluid and the two balances."""
 
-from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from pbuq_lite.crossfloat.data import Estimate
 from pbuq_lite.crossfloat.faults import quoted
 from pbuq_lite.crossfloat.files import key
 from pbuq_lite.crossfloat.model import NAMED_FLUIDS
+from pbuq_lite.crossfloat.result import Calibration
 from pbuq_lite.crossfloat.schema import SETUP, Number, Text, flat_name
 from pbuq_lite.crossfloat.table import Table
 from pbuq_lite.crossfloat.units import conversion
@@ -24,8 +24,8 @@ class Setup:
     rows: dict[str, int] = field(default_factory=dict)
 
 
-def read_setup(table: Table, supplied: Collection[str]) -> Setup:
-    """Read the table. The quantities named in `supplied` come from elsewhere, and may be absent."""
+def read_setup(table: Table, reference: Calibration | None) -> Setup:
+    """Read the table. With a calibrated `reference`, it need not give that balance's area."""
     setup = Setup()
     for row in table.rows:
         part, quantity = key(table.text(row, "part")), key(table.text(row, "quantity"))
@@ -48,9 +48,31 @@ def read_setup(table: Table, supplied: Collection[str]) -> Setup:
             else:
                 setup.quantities[name] = _quantity(table, row, rule)
     if table.rows:
-        _complete(table, setup, supplied)
+        if reference:
+            _adopt(table, setup, reference)
+        _complete(table, setup)
         _check_together(table, setup)
     return setup
+
+
+def _adopt(table: Table, setup: Setup, reference: Calibration) -> None:
+    if reference.extra:
+        raise InputError(
+            f"the reference was calibrated with the {reference.curve} curve, and the pressure "
+            "equation takes only A₀ and λ: calibrate it again with the line"
+        )
+    for name, estimate in reference.parameters.items():
+        rule = SETUP["reference"][name]
+        assert isinstance(rule, Number)
+        if not rule.low <= estimate.value <= rule.high or estimate.uncertainty > rule.largest_u:
+            raise InputError(f"the reference's {name} is implausible; it must be in {rule.unit}")
+        setup.quantities[f"reference_{name}"] = estimate
+    setup.correlations["reference_correlation"] = reference.correlation
+    earlier = reference.inputs.get("quantities", {}).get("reference_temperature", {}).get("value")
+    now = setup.quantities.get("reference_temperature")
+    if now and earlier is not None and abs(now.value - earlier) > 1e-6:
+        cause = f"the reference's area was calibrated for {earlier:g} °C; use that temperature"
+        table.fault(cause, setup.rows["reference_temperature"], "value")
 
 
 def _setting(table: Table, row: int, rule: Text) -> str:
@@ -71,11 +93,11 @@ def _quantity(table: Table, row: int, rule: Number) -> Estimate:
     return table.estimate(row, ("value", "uncertainty", "k"), rule, [unit, unit])
 
 
-def _complete(table: Table, setup: Setup, supplied: Collection[str]) -> None:
+def _complete(table: Table, setup: Setup) -> None:
     for part, rules in SETUP.items():
         for quantity, rule in rules.items():
             name = flat_name(part, quantity)
-            if name in setup.rows or name in supplied:
+            if name in setup.rows or name in setup.quantities:
                 continue
             if rule.required:
                 table.fault(f"the row for {part}, {quantity} is missing; add it")
@@ -100,6 +122,6 @@ def _check_together(table: Table, setup: Setup) -> None:
     if area and area.uncertainty > 0.02 * area.value > 0:
         table.fault(
             "the area's uncertainty is over 2 % of it; give it in the row's unit, not in ppm",
-            setup.rows["reference_area"],
+            setup.rows.get("reference_area"),
             "uncertainty",
         )

@@ -72,7 +72,7 @@ class Sampler:
         self.layout = self._probe()
         # Long enough to spread Python's overhead, short enough to stay near the cache.
         width = sum(source.size for source in sources) + len(self.layout.labels)
-        self._chunk = int(np.clip(2 ** int(np.log2(2**20 / width)), 256, 32_768))
+        self._chunk = int(np.clip(2 ** int(np.log2(2**21 / width)), 256, 32_768))
 
     def run(self, trials: int, advance: Callable[[int], object]) -> Array:
         """The valid results of `trials` further trials, one row for each output."""

@@ -38,7 +38,7 @@ def concise(value: float, uncertainty: float) -> str:
 
 def as_text(text: object) -> str:
     """Escape text so that Markdown shows it as it is: no markup, mathematics, link or tag."""
-    one_line = " ".join(str(text).split())
+    one_line = " ".join("".join(c if c.isprintable() else " " for c in str(text)).split())
     return re.sub(r"[\\`*_{}\[\]<>&|$~#!:@]", lambda m: f"&#{ord(m[0])};", one_line)
 
 

@@ -5,12 +5,13 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from pbuq_lite.arrays import Array, probability
+from pbuq_lite.arrays import Array, finite, probability
 from pbuq_lite.errors import InputError
 from pbuq_lite.uncertainty.correlation import split_covariance
 from pbuq_lite.uncertainty.notation import concise
-from pbuq_lite.uncertainty.outputs import Layout
+from pbuq_lite.uncertainty.outputs import Layout, stack_outputs
 from pbuq_lite.uncertainty.regions import Region, coverage_region
 
 _BLOCK = 65_536  # trials at a time, so that a statistic needs no second copy of the samples
@@ -27,7 +28,16 @@ class Simulation:
     _table: Array
     _layout: Layout
     trials: int
-    seed: int
+    seed: int | None
+
+    @classmethod
+    def from_samples(cls, samples: ArrayLike) -> Self:
+        """Samples that were made elsewhere, with a row for each trial. They have no seed."""
+        array = finite("samples", samples)
+        if array.ndim not in (1, 2) or len(array) < 2:
+            raise InputError("samples need at least 2 rows, and a column for each output")
+        table, layout = stack_outputs(array.T, len(array))
+        return cls(table, layout, len(array), None)
 
     def __getitem__(self, key: str | int | slice) -> Self:
         rows, layout = self._layout.select(key)

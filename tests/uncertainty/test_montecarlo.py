@@ -129,10 +129,10 @@ def test_trials_without_a_result_are_reported():
 
 def test_memory_grows_with_the_outputs_and_not_the_inputs():
     tracemalloc.start()
-    pb.monte_carlo(lambda x: x.sum(axis=0), {"x": stats.norm([0] * 100)}, 300_000, 1, workers=2)
+    pb.monte_carlo(lambda x: x.sum(axis=0), {"x": stats.norm([0] * 100)}, 10**6, 1, workers=2)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 0.2 * 8 * 100 * 300_000
+    assert peak < 0.2 * 8 * 100 * 10**6
 
 
 def test_a_bar_is_shown_only_to_somebody_watching(capsys):

@@ -1,0 +1,44 @@
+title: pbuq-lite
+author: the pbuq-lite developers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", "**/.*", _build, dist, out]
+
+execute:
+  # A cache would go stale when the package changes.
+  execute_notebooks: force
+  stderr_output: error
+  timeout: 300
+
+parse:
+  myst_enable_extensions: [dollarmath, colon_fence, deflist]
+
+html:
+  extra_footer: Text and figures CC BY 4.0; code MIT. The papers' data keep their authors' credit.
+
+# The one setting for publishing. With the repository's address here, every chapter gets Binder and
+# Colab buttons, and the exported notebooks install the package by themselves.
+repository:
+  url: ""
+
+sphinx:
+  recursive_update: true
+  local_extensions:
+    launch_buttons: tools
+  extra_extensions: [sphinx_exercise, sphinx-mathjax-offline, sphinx.ext.autodoc]
+  config:
+    nb_execution_raise_on_error: true
+    nb_render_markdown_format: myst
+    nb_merge_streams: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    myst_heading_anchors: 3
+    # The papers' figures are "Fig. n" in the text, so the book's own are spelt out.
+    numfig_format: {figure: Figure %s}
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_theme_options:
+      navbar_persistent: []
+    default_role: literal
+    autodoc_member_order: bysource
+    autodoc_typehints: none

@@ -1,0 +1,198 @@
+"""The `pbuq` command."""
+
+import io
+import json
+import secrets
+import sys
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import click
+import nbformat
+from nbformat.v4 import new_markdown_cell
+
+from pbuq_lite import __version__
+from pbuq_lite.companion import audit
+from pbuq_lite.companion.classroom import MOST_STUDENTS, class_set, read_roster
+from pbuq_lite.companion.export import exported
+from pbuq_lite.companion.ledger import read_ledger, tally
+from pbuq_lite.companion.notebooks import outcomes, read_chapter, records, tags
+from pbuq_lite.companion.page import to_html
+from pbuq_lite.companion.parameters import parameters_of, read_parameter_file, typed
+from pbuq_lite.companion.plain import to_plain
+from pbuq_lite.companion.report import cautions
+from pbuq_lite.companion.runner import NotebookError, execute
+from pbuq_lite.companion.saving import check_free, save
+from pbuq_lite.crossfloat.curves import CURVES
+from pbuq_lite.crossfloat.reader import read_crossfloat
+from pbuq_lite.crossfloat.result import Calibration
+from pbuq_lite.crossfloat.template import template_files
+from pbuq_lite.errors import InputError
+
+_PATH = click.Path(path_type=Path)
+_force = click.option("--force", is_flag=True, help="Replace files that exist.")
+_out = click.option(
+    "--out", type=_PATH, default="out", show_default=True, help="Folder to write to."
+)
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):  # a console without λ must not end the run
+                stream.reconfigure(errors="backslashreplace")
+        try:
+            return super().invoke(ctx)
+        except (InputError, NotebookError) as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(2)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__)
+def main() -> None:
+    """Rerun the pbuq-lite book, teach from it, or calibrate a pressure balance."""
+
+
+@main.command()
+@click.argument("chapters", nargs=-1)
+@click.option("--json", "json_file", type=_PATH, help="Write every comparison to this file.")
+@click.option("--seed", type=click.IntRange(0), help="Use this seed in place of the book's.")
+@_force
+def check(chapters: tuple[str, ...], json_file: Path | None, seed: int | None, force: bool) -> None:
+    """Recompute the papers' numbers, and exit 1 if a result is not the recorded one.
+
+    Without CHAPTERS, every chapter that has published numbers is run.
+    """
+    names = chapters or [entry.chapter for entry in read_ledger()]
+    notebooks = {name: read_chapter(name) for name in names}
+    check_free([json_file] if json_file else [], force)
+    compared, failed = [], False
+    for name, notebook in notebooks.items():
+        seeded = seed is not None and "seed" in parameters_of(notebook)
+        try:
+            run = execute(notebook, {"seed": seed} if seeded else {}, _title_if_watched(name))
+            problems, found = audit.problems(name, run), outcomes(run)
+        except (InputError, NotebookError) as error:
+            problems, found = [str(error)], []
+        count = tally(Counter(outcome.verdict for outcome in found))
+        state = "NOT as recorded" if problems else "as recorded"
+        click.echo(f"{name}: {count or 'no published numbers compared'}; {state}")
+        for problem in problems:
+            click.echo(f"  - {problem}")
+        compared += found
+        failed |= bool(problems)
+    if json_file:
+        save({json_file: json.dumps([audit.as_json(o) for o in compared], indent=1) + "\n"}, force)
+    sys.exit(1 if failed else 0)
+
+
+@main.command()
+@click.argument("chapter")
+@click.option(
+    "-p", "--parameter", "pairs", nargs=2, multiple=True, metavar="NAME VALUE", help="Set one."
+)
+@click.option("-f", "--file", type=_PATH, help="YAML file of parameters; -p overrides it.")
+@_out
+@_force
+def run(
+    chapter: str, pairs: tuple[tuple[str, str], ...], file: Path | None, out: Path, force: bool
+) -> None:
+    """Run CHAPTER with your own parameters, and write it as a notebook and an HTML page."""
+    notebook = read_chapter(chapter)
+    given = (read_parameter_file(file) if file else {}) | dict(pairs)
+    parameters = typed(given, parameters_of(notebook))
+    notebook_file, page_file = out / f"{chapter}.ipynb", out / f"{chapter}.html"
+    check_free([notebook_file, page_file], force)
+    result = execute(to_plain(notebook), parameters, progress=chapter)
+    save({notebook_file: nbformat.writes(result), page_file: to_html(result.cells, chapter)}, force)
+    click.echo(f"Wrote {page_file} and {notebook_file}")
+
+
+@main.command()
+@click.argument("folder", type=_PATH)
+@click.option("--student", is_flag=True, help="Leave out the solutions and the answer key.")
+@_force
+def notebooks(folder: Path, student: bool, force: bool) -> None:
+    """Write the book's notebooks to FOLDER, for JupyterLab, VS Code or Colab."""
+    files = exported(student)
+    save({folder / name: text for name, text in files.items()}, force)
+    click.echo(f"Wrote {len(files) - 1} notebooks; {folder / 'README.md'} lists them in order.")
+
+
+@main.command()
+@click.argument("folder", type=_PATH)
+@_force
+def template(folder: Path, force: bool) -> None:
+    """Write an example cross-float to FOLDER, as CSV files and as a workbook, for you to edit."""
+    files = template_files()
+    save({folder / name: content for name, content in files.items()}, force)
+    click.echo(f"Wrote {', '.join(files)} to {folder}")
+    click.echo(f"Edit the CSV files and run: pbuq calibrate {folder}")
+    click.echo(f"Or edit the workbook and run: pbuq calibrate {folder / 'crossfloat.xlsx'}")
+
+
+@main.command()
+@click.argument("path", type=_PATH)
+@_out
+@click.option("--trials", default="1000000", show_default=True, help="Monte Carlo trials.")
+@click.option("--seed", default="1", show_default=True, help="Seed of the random numbers.")
+@click.option("--curve", type=click.Choice(list(CURVES)), default="line", show_default=True)
+@click.option("--reference", type=_PATH, help="The reference balance's own result.json.")
+@_force
+def calibrate(
+    path: Path, out: Path, trials: str, seed: str, curve: str, reference: Path | None, force: bool
+) -> None:
+    """Calibrate the test balance of the cross-float at PATH: a folder of CSV files, or a workbook.
+
+    Writes report.html, report.ipynb and result.json.
+    """
+    notebook = to_plain(read_chapter("your-balance"))
+    given = {"path": str(path.absolute()), "trials": trials, "seed": seed, "curve": curve}
+    given["reference"] = str(reference.absolute()) if reference else ""
+    parameters = typed(given, parameters_of(notebook))
+    # Faults are found here first: that is quicker, and they are named by the path as it was typed.
+    read_crossfloat(path, reference=Calibration.load(reference) if reference else None)
+    page, rerunnable, stored = (out / x for x in ("report.html", "report.ipynb", "result.json"))
+    check_free([page, rerunnable, stored], force)
+    if reference and stored.resolve() == reference.resolve():
+        raise InputError(f"{stored} is the reference's result; choose another --out")
+
+    title = "Calibration of a pressure balance by cross-float"
+    kept = [cell for cell in notebook.cells if {"report", "parameters"} & set(tags(cell))]
+    notebook.cells = [new_markdown_cell(f"# {title}"), *kept]
+    done = execute(notebook, parameters, _title_if_watched("calibrating"))
+    record = records(done, "result")[0]
+    files = {page: to_html(done.cells, title, code=False), rerunnable: nbformat.writes(done)}
+    save(files | {stored: json.dumps(record, indent=1) + "\n"}, force)
+    result = Calibration.load(stored)
+    click.echo(f"{result} (standard uncertainties in brackets)")
+    for caution in cautions(result):
+        click.echo("Note: " + "".join(c for c in caution if c.isprintable()))
+    click.echo(f"Wrote {page}, {rerunnable} and {stored}")
+
+
+@main.command()
+@click.argument("folder", type=_PATH)
+@click.option("--students", type=click.IntRange(1, MOST_STUDENTS), help="How many, unnamed.")
+@click.option("--roster", type=_PATH, help="A text file with one student's name to a line.")
+@click.option("--seed", type=click.IntRange(0), help="The class's seed; by default a secret one.")
+@_force
+def assignment(
+    folder: Path, students: int | None, roster: Path | None, seed: int | None, force: bool
+) -> None:
+    """Write each student's own cross-float and task to FOLDER/students, and keys to FOLDER/keys."""
+    if (students is None) == (roster is None):
+        raise InputError("give either --students with a number, or --roster with a file of names")
+    names = read_roster(roster) if roster else [f"Student {i + 1:02}" for i in range(students or 0)]
+    check_free([folder / "keys" / "class-seed.txt"], force)
+    files = class_set(names, secrets.randbits(48) if seed is None else seed)
+    save({folder / name: content for name, content in files.items()}, force)
+    click.echo(
+        f"Hand out the folders in {folder / 'students'}; keep {folder / 'keys'} to yourself."
+    )
+
+
+def _title_if_watched(title: str) -> str | None:
+    return title if sys.stderr.isatty() else None

@@ -1,0 +1,62 @@
+"""Whether a fresh run of a chapter says what the ledger and the book record."""
+
+from collections import Counter
+from typing import Any
+
+from nbformat import NotebookNode
+
+from pbuq_lite.companion.comparison import Outcome
+from pbuq_lite.companion.ledger import read_ledger
+from pbuq_lite.companion.notebooks import outcomes, read_chapter, records
+
+
+def problems(name: str, run: NotebookNode) -> list[str]:
+    """Every way in which `run` departs from the record; empty if there is none.
+
+    A number that differs from the paper still differs after a slip in the data, so verdicts
+    alone cannot guard it. Each value is therefore also held against the one that the book shows.
+    """
+    fresh = outcomes(run)
+    stored = {outcome.entry.id: outcome for outcome in outcomes(read_chapter(name))}
+    compared = Counter(outcome.entry.id for outcome in fresh)
+    found = [
+        f"{entry.place}, {entry.label}: compared {compared[entry.id]} times instead of once"
+        for entry in read_ledger()
+        if entry.chapter == name and compared[entry.id] != 1
+    ]
+    for outcome in fresh:
+        if cause := _departure(outcome, stored.get(outcome.entry.id)):
+            found.append(f"{outcome.entry.place}, {outcome.entry.label}: {cause}")
+    changed = sorted({parameter for names in records(run, "changed") for parameter in names})
+    found += [f"parameter {parameter} is not the paper's" for parameter in changed]
+    found += [f"it does not hold that {claim}" for claim in records(run, "contradicted")]
+    return found
+
+
+def as_json(outcome: Outcome) -> dict[str, Any]:
+    """One element of the list that `pbuq check --json` writes."""
+    entry = outcome.entry
+    return {
+        "paper": entry.paper,
+        "where": f"{entry.place}: {entry.label}",
+        "printed": entry.number,
+        "computed": outcome.computed,
+        "tolerance": outcome.tolerance,
+        "verdict": outcome.verdict,
+    }
+
+
+def _departure(fresh: Outcome, stored: Outcome | None) -> str | None:
+    if fresh.verdict != fresh.entry.verdict:
+        return f"the verdict is '{fresh.verdict}', but the ledger records '{fresh.entry.verdict}'"
+    if stored is None:
+        return "the book does not show it"
+    if fresh.entry.printed != stored.entry.printed:
+        return f"the ledger has {fresh.entry.printed}, but the book shows {stored.entry.printed}"
+    if fresh.computed is None or stored.computed is None:
+        return None
+    # Another seed moves a sampled value; only arithmetic can move any other.
+    noise = stored.tolerance if fresh.random else stored.tolerance / 100
+    if abs(fresh.computed - stored.computed) > max(noise, 1e-7 * abs(stored.computed)):
+        return f"it comes out as {fresh.computed:.9g}, but the book shows {stored.computed:.9g}"
+    return None

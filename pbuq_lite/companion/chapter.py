@@ -1,0 +1,86 @@
+"""A running chapter's link to the ledger."""
+
+import math
+import numbers
+import tomllib
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from pbuq_lite import resources
+from pbuq_lite.companion.comparison import Recomputed, judge, outcome_table
+from pbuq_lite.companion.display import show
+from pbuq_lite.companion.ledger import read_ledger, tally
+from pbuq_lite.companion.style import use_style
+from pbuq_lite.errors import InputError
+from pbuq_lite.suggestions import did_you_mean
+
+_RUN_SETTINGS = ("seed", "trials")  # a verdict must hold whatever these are
+
+
+def book_parameters() -> dict[str, dict[str, Any]]:
+    """Each chapter's parameters as published, kept apart from notebooks that readers edit."""
+    return tomllib.loads((resources.DATA / "parameters.toml").read_text(encoding="utf-8"))
+
+
+class Chapter:
+    """Made by each notebook, from its name and its `globals()`, after its parameters are set."""
+
+    def __init__(self, name: str, namespace: Mapping[str, Any]) -> None:
+        published = book_parameters()
+        if name not in published:
+            raise InputError(f"no chapter is named {name!r}{did_you_mean(name, published)}")
+        for parameter, default in published[name].items():
+            _check_type(parameter, namespace.get(parameter), default)
+        ledger = read_ledger()
+        self._entries = {entry.id: entry for entry in ledger if entry.chapter == name}
+        papers = {entry.paper for entry in self._entries.values()}
+        self._printed = {entry.id: entry for entry in ledger if entry.paper in papers}
+        self._changed = [
+            parameter
+            for parameter, default in published[name].items()
+            if namespace[parameter] != default and parameter not in _RUN_SETTINGS
+        ]
+        use_style()
+
+    def printed(self, id: str) -> float:
+        """A number as this chapter's paper prints it, in the paper's unit."""
+        return float(self._printed[id].number)
+
+    def last_digit(self, id: str) -> float:
+        """One unit in the last place of a printed number."""
+        return self._printed[id].last_digit
+
+    def compare(self, values: Mapping[str, Recomputed]) -> None:
+        """Show recomputed values beside the printed ones, with tolerance and verdict."""
+        outcomes = [judge(self._entries[id], ours) for id, ours in values.items()]
+        parts = [outcome_table(outcomes, against_ledger=not self._changed)]
+        if len(outcomes) > 8:
+            count = Counter(outcome.verdict for outcome in outcomes)
+            parts.insert(0, f"Verdicts on {len(outcomes)} numbers: {tally(count)}.")
+        if self._changed:
+            names = ", ".join(f"`{name}`" for name in self._changed)
+            parts.insert(
+                0,
+                f"**The inputs are no longer the paper's** ({names} changed), so this table "
+                "compares your case with the paper's and is no verdict on the paper.",
+            )
+        record = {"outcomes": [asdict(each) for each in outcomes], "changed": self._changed}
+        show("\n\n".join(parts), record)
+
+    def claim(self, holds: Any, statement: str) -> None:
+        """Check something that the prose says. It shows only if this run contradicts it."""
+        if not holds:
+            text = f"**The text says that {statement}. In this run, that does not hold.**"
+            show(text, {"contradicted": statement})
+
+
+def _check_type(name: str, value: Any, default: Any) -> None:
+    if isinstance(default, bool | str | list):
+        if not isinstance(value, type(default)):
+            raise InputError(f"parameter {name} is {value!r}; it must be like {default!r}")
+    elif isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise InputError(f"parameter {name} is {value!r}; it must be a number, like {default!r}")
+    elif isinstance(default, int) and (not isinstance(value, numbers.Integral) or float(value) < 0):
+        raise InputError(f"parameter {name} is {value!r}; it must be a whole number, 0 or more")

@@ -1,0 +1,137 @@
+"""The rules that turn a recomputed value into a tolerance and a verdict."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pbuq_lite.arrays import Array, finite, non_negative
+from pbuq_lite.companion.ledger import Entry
+from pbuq_lite.uncertainty.notation import as_text, last_place, markdown_table, to_place
+
+
+@dataclass(frozen=True)
+class Recomputed:
+    """A chapter's value for one ledger entry, in the printed unit."""
+
+    value: float | None
+    digits: float = 0.0  # units in the last printed place that are allowed
+    allowance: float = 0.0  # and what is allowed besides
+    departure: bool = False
+    random: bool = False
+    ratio: bool = False
+    fallback: "Recomputed | None" = None
+
+    def otherwise(self, departure: "Recomputed") -> "Recomputed":
+        """This value, or, if it misses the printed one, a departure that may not."""
+        return replace(self, fallback=replace(departure, departure=True))
+
+
+def exact(value: float, rounding: float = 0.0, *, departure: bool = False) -> Recomputed:
+    """A deterministic value: one unit in the last printed digit, plus its inputs' `rounding`.
+
+    With `departure`, it was computed by a method that departs from the paper's text.
+    """
+    allowance = float(non_negative("rounding", rounding))
+    return Recomputed(float(finite("value", value)), 1.0, allowance, departure)
+
+
+def sampled(
+    value: float, theirs: float, ours: float, *, departure: bool = False, ratio: bool = False
+) -> Recomputed:
+    """A Monte Carlo value: four standard errors of the paper's run and ours together.
+
+    Half a unit in the last printed digit is added, since the paper rounded what it found. A
+    `ratio`, for which x and 1/x are equally far from 1, has its errors counted in its logarithm.
+    """
+    allowance = 4 * math.hypot(*non_negative("standard errors", [theirs, ours]))
+    return Recomputed(float(finite("value", value)), 0.5, allowance, departure, True, ratio)
+
+
+def counted(value: int) -> Recomputed:
+    """A count, which must be equal."""
+    return Recomputed(float(value))
+
+
+def unverifiable() -> Recomputed:
+    """A result that needs an input which was not published."""
+    return Recomputed(None, 1.0)
+
+
+def rounding_effect(function: Callable[..., Any], values: ArrayLike, steps: ArrayLike) -> Any:
+    """The most that `function(*values)` can move, to first order, through their rounding.
+
+    `steps` is one unit in the last printed digit of each value. Each is moved by half of that.
+
+    >>> print(f"{rounding_effect(lambda a, b: a * b, [2.0, 3.00], [0.1, 0.01]):.2f}")
+    0.16
+    """
+    centre = finite("values", values)
+    shifts: Array = np.diag(np.broadcast_to(non_negative("steps", steps), centre.shape) / 2)
+    base = np.asarray(function(*centre))
+    return sum(np.abs(np.asarray(function(*(centre + shift))) - base) for shift in shifts)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A ledger entry and what one run made of it."""
+
+    entry: Entry
+    computed: float | None
+    tolerance: float
+    verdict: str
+    random: bool
+
+
+def judge(entry: Entry, ours: Recomputed) -> Outcome:
+    """Compare. A bound is met or not, so its last digit earns it no tolerance."""
+    tolerance = ours.digits * entry.last_digit if entry.relation == "=" else 0.0
+    if ours.value is None:
+        return Outcome(entry, None, tolerance, "unverifiable", False)
+    excess = ours.value - float(entry.number)
+    if ours.ratio:
+        towards_printed = math.copysign(ours.allowance / ours.value, -excess)
+        tolerance += abs(ours.value * math.expm1(towards_printed))
+    else:
+        tolerance += ours.allowance
+    miss = {"=": abs(excess), "<=": excess, ">=": -excess}[entry.relation]
+    if miss > tolerance and ours.fallback:
+        second = judge(entry, ours.fallback)
+        if second.verdict == "conditional":
+            return second
+    agreement = "conditional" if ours.departure else "reproduced"
+    verdict = agreement if miss <= tolerance else "differs"
+    return Outcome(entry, ours.value, tolerance, verdict, ours.random)
+
+
+def outcome_table(outcomes: Iterable[Outcome], against_ledger: bool = True) -> str:
+    """Printed and recomputed side by side, in Markdown."""
+    rows = []
+    for outcome in outcomes:
+        entry, verdict = outcome.entry, outcome.verdict
+        shown = verdict if verdict == "reproduced" else f"**{verdict}**"
+        if against_ledger and verdict != entry.verdict:
+            shown += f" (the ledger has: {entry.verdict})"
+        numbers = ["–", "–"] if outcome.computed is None else _numbers(outcome, outcome.computed)
+        rows.append([as_text(entry.place), as_text(entry.label), entry.number, *numbers, shown])
+    header = ["Where", "Quantity", "Printed", "Recomputed", "Tolerance", "Verdict"]
+    return markdown_table(header, rows, "llrrrl")
+
+
+def _numbers(outcome: Outcome, value: float) -> list[str]:
+    """Value and tolerance, on the printed power of ten, to the digits that the tolerance needs."""
+    power = outcome.entry.number.lower().partition("e")[2]
+    suffix = f"e{power}" if power and abs(int(power)) > 2 else ""
+    unit = float(f"1{suffix}")
+    value, tolerance = value / unit, outcome.tolerance / unit
+    size = Decimal(value).adjusted() if value else 0
+    if tolerance:
+        # Beyond ten digits, machines disagree.
+        text = to_place(value, min(max(last_place(tolerance), size - 9), max(0, size - 2)))
+    else:
+        text = f"{value:.0f}" if value.is_integer() else to_place(value, size - 3)
+    return [text + suffix, f"{outcome.tolerance:.2g}"]

@@ -1,0 +1,52 @@
+"""Finding the book's notebooks, and reading what a run of one has recorded."""
+
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import yaml
+from nbformat import NotebookNode
+
+from pbuq_lite import resources
+from pbuq_lite.companion.comparison import Outcome
+from pbuq_lite.companion.display import RECORD
+from pbuq_lite.companion.ledger import Entry
+from pbuq_lite.errors import InputError
+from pbuq_lite.suggestions import did_you_mean
+
+
+def chapter_paths() -> dict[str, Path]:
+    """Every notebook of the book, by its name."""
+    return {path.stem: path for path in sorted(resources.BOOK.glob("[a-z]*/*.ipynb"))}
+
+
+def reading_order() -> list[str]:
+    """The notebooks' names in the order of the table of contents."""
+    parts = yaml.safe_load(resources.CONTENTS.read_text(encoding="utf-8"))["parts"]
+    names = (Path(page["file"]).name for part in parts for page in part["chapters"])
+    return [name for name in names if name in chapter_paths()]
+
+
+def read_chapter(name: str) -> NotebookNode:
+    """A notebook as the book stores it."""
+    paths = chapter_paths()
+    if name not in paths:
+        raise InputError(f"no chapter is named {name!r}{did_you_mean(name, paths)}")
+    return nbformat.read(paths[name], as_version=4)
+
+
+def tags(cell: NotebookNode) -> list[str]:
+    return cell.metadata.get("tags", [])
+
+
+def records(notebook: NotebookNode, key: str) -> list[Any]:
+    """What the notebook's outputs have recorded under `key`."""
+    outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
+    found = (output.get("metadata", {}).get(RECORD, {}) for output in outputs)
+    return [record[key] for record in found if key in record]
+
+
+def outcomes(notebook: NotebookNode) -> list[Outcome]:
+    """Every comparison with a paper that the notebook has shown."""
+    rows = (row for table in records(notebook, "outcomes") for row in table)
+    return [Outcome(**{**row, "entry": Entry(**row["entry"])}) for row in rows]

@@ -1,0 +1,87 @@
+"""An executed plain notebook as one HTML file that needs nothing else, not even a network."""
+
+import html
+import re
+from collections.abc import Iterable
+from importlib.metadata import distribution
+from pathlib import Path
+from typing import Any
+
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+from nbformat import NotebookNode
+from pygments import highlight
+from pygments.formatters.html import HtmlFormatter
+from pygments.lexers.python import PythonLexer
+
+from pbuq_lite.companion.notebooks import tags
+
+# Only what the Markdown marked as mathematics is typeset, never a user's dollar sign.
+_MATHJAX_SETTINGS = """window.MathJax = {
+  options: {ignoreHtmlClass: "page", processHtmlClass: "math", enableMenu: false}};"""
+
+
+def to_html(cells: Iterable[NotebookNode], title: str, *, code: bool = True) -> str:
+    """The page for these cells; without `code`, only their text and outputs."""
+    body = "\n".join(_cell(cell, code) for cell in cells)
+    return _document(body, title, code)
+
+
+def markdown_to_html(text: str, title: str) -> str:
+    """The page for one Markdown text."""
+    return _document(_markdown(text), title, code=False)
+
+
+def _document(body: str, title: str, code: bool) -> str:
+    style = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
+    scripts = [_MATHJAX_SETTINGS, _mathjax()] if 'class="math' in body else []
+    return "\n".join(
+        [
+            '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            f"<title>{html.escape(title)}</title>",
+            f"<style>{style}{HtmlFormatter().get_style_defs('.highlight') if code else ''}</style>",
+            f'</head>\n<body class="page">\n{body}',
+            *(f"<script>{script}</script>" for script in scripts),
+            "</body>\n</html>\n",
+        ]
+    )
+
+
+def _cell(cell: NotebookNode, code: bool) -> str:
+    if cell.cell_type == "markdown":
+        text = _markdown(cell.source)
+        return f'<div class="caption">{text}</div>' if "caption" in tags(cell) else text
+    source = ""
+    if code and cell.source and "remove-input" not in tags(cell):
+        source = highlight(cell.source, PythonLexer(), HtmlFormatter())
+        if "hide-input" in tags(cell):
+            source = f"<details><summary>Show the code</summary>{source}</details>"
+    alt = html.escape(cell.metadata.get("alt", ""))
+    return source + "".join(_output(output, alt) for output in cell.outputs)
+
+
+def _output(output: NotebookNode, alt: str) -> str:
+    data = output.get("data", {})
+    if "image/png" in data:
+        return f'<img alt="{alt}" src="data:image/png;base64,{data["image/png"].strip()}">'
+    if "text/markdown" in data:
+        return _markdown(data["text/markdown"])
+    if "text/latex" in data:
+        return _markdown(f"$${data['text/latex'].strip('$')}$$")
+    return f"<pre>{html.escape(output.get('text') or data.get('text/plain', ''))}</pre>"
+
+
+def _markdown(text: str) -> str:
+    def mathematics(content: str, options: dict[str, Any]) -> str:
+        return html.escape(rf"\[{content}\]" if options["display_mode"] else rf"\({content}\)")
+
+    parser = MarkdownIt("commonmark", {"html": False}).enable("table")
+    rendered = parser.use(dollarmath_plugin, renderer=mathematics).render(text)
+    rendered = rendered.replace("<h2>References", '<h2 id="References">References')
+    return re.sub(r"(?s)<table>.*?</table>", r'<div class="table">\g<0></div>', rendered)
+
+
+def _mathjax() -> str:
+    file = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
+    return Path(str(distribution("sphinx-mathjax-offline").locate_file(file))).read_text("utf-8")

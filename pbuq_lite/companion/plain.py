@@ -1,0 +1,104 @@
+"""A chapter rewritten for plain Jupyter, which knows none of the book's own markup."""
+
+import re
+from collections.abc import Collection
+from copy import deepcopy
+from pathlib import PurePosixPath
+
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell
+
+from pbuq_lite import resources
+from pbuq_lite.companion.notebooks import tags
+
+_DIRECTIVE = re.compile(
+    r"^(?P<fence>`{3,})\{(?P<name>[\w-]+)\} ?(?P<title>.*)\n(?::\w+:.*\n)*"
+    r"(?P<body>(?s:.*?))^(?P=fence)$",
+    re.MULTILINE,
+)
+_LINK = re.compile(r"\[([^\[\]]+)\]\(([\w./-]+)\.(md|ipynb)(?:#([\w-]+))?\)")
+
+
+def to_plain(
+    notebook: NotebookNode, *, siblings: Collection[str] = (), student: bool = False
+) -> NotebookNode:
+    """A copy without outputs, in ordinary Markdown, with the sources that it cites at its end.
+
+    Links to the `siblings` are kept, as files in the same folder; other links become text. For a
+    `student`, an empty cell replaces each solution.
+    """
+    plain = deepcopy(notebook)
+    rewriter = _Rewriter(siblings, student)
+    cells: list[NotebookNode] = []
+    in_solution = False
+    for cell in plain.cells:
+        if cell.cell_type == "markdown" and cell.source.startswith("```{solution-"):
+            in_solution = cell.source.startswith("```{solution-start}")
+            if in_solution:
+                cells.append(new_markdown_cell("**Your answer**" if student else "**Solution**"))
+                cells += [new_code_cell("")] if student else []
+        elif in_solution and student:
+            continue
+        elif cell.cell_type == "markdown":
+            cell.source = rewriter.markdown(cell.source)
+            cells.append(cell)
+        else:
+            cells += _code(cell)
+    if rewriter.cited:
+        sources = _bibliography()
+        entries = [f"- {sources[key]}" for key in sorted(rewriter.cited)]
+        cells.append(new_markdown_cell("## References\n\n" + "\n".join(entries)))
+    for number, cell in enumerate(cells):
+        cell.id = f"cell-{number}"
+    plain.cells = cells
+    return plain
+
+
+def _code(cell: NotebookNode) -> list[NotebookNode]:
+    cell.outputs, cell.execution_count = [], None
+    if {"hide-input", "remove-input"} & set(tags(cell)):
+        cell.metadata["jupyter"] = {"source_hidden": True}
+    figure = cell.metadata.pop("mystnb", None)
+    if not figure:
+        return [cell]
+    cell.metadata["alt"] = figure["image"]["alt"]
+    caption = new_markdown_cell(f"**Figure.** {figure['figure']['caption']}")
+    caption.metadata["tags"] = ["caption", *(tag for tag in tags(cell) if tag == "report")]
+    return [cell, caption]
+
+
+class _Rewriter:
+    def __init__(self, siblings: Collection[str], student: bool) -> None:
+        self.siblings, self.student = siblings, student
+        self.cited: set[str] = set()
+        self._exercises = 0
+
+    def markdown(self, source: str) -> str:
+        return _LINK.sub(self._link, _DIRECTIVE.sub(self._directive, source))
+
+    def _directive(self, found: re.Match[str]) -> str:
+        title, body = found["title"], found["body"].strip("\n")
+        if found["name"] == "exercise":
+            self._exercises += 1
+            return f"### Exercise {self._exercises}: {title}\n\n{body}"
+        lines = [f"**{title or found['name'].capitalize()}**", "", *body.splitlines()]
+        return "\n".join(f"> {line}".rstrip() for line in lines)
+
+    def _link(self, found: re.Match[str]) -> str:
+        text, page = found[1], PurePosixPath(found[2]).name
+        if page == "bibliography" and found[4]:
+            self.cited.add(found[4])
+            return f"[{text}](#References)"
+        return f"[{text}]({page}.ipynb)" if page in self.siblings else text
+
+
+def _bibliography() -> dict[str, str]:
+    """Each source's entry, by the anchor of its heading."""
+    page = (resources.BOOK / "reference" / "bibliography.md").read_text(encoding="utf-8")
+    entries = re.findall(r"^### (.+)\n\n((?:.+\n)+)", page, re.MULTILINE)
+    return {
+        re.sub(
+            r"[^\w-]", "", name.lower().replace(" ", "-")
+        ): f"**{name}.** {' '.join(text.split())}"
+        for name, text in entries
+    }

@@ -1,0 +1,42 @@
+"""Writing results: all of them or none, and over nothing of a user's unless told to."""
+
+import os
+import tempfile
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from pbuq_lite import resources
+from pbuq_lite.errors import InputError
+
+
+def check_free(paths: Iterable[Path], force: bool) -> None:
+    """Refuse paths that must not or cannot be written. Call it before the work, too."""
+    for path in paths:
+        if any(path.resolve().is_relative_to(own) for own in (resources.BOOK, resources.DATA)):
+            raise InputError(f"{path} would be among the book's own files; choose another folder")
+        if path.is_dir():
+            raise InputError(f"{path} is a folder; choose another name")
+        if path.exists() and not force:
+            raise InputError(f"{path} exists; choose another place, or add --force to replace it")
+        nearest = next(parent for parent in path.absolute().parents if parent.exists())
+        if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+            raise InputError(f"{nearest} is not a folder that can be written to; choose another")
+
+
+def save(files: Mapping[Path, str | bytes], force: bool) -> None:
+    """Write every file beside its place first, and move them in only once all are whole."""
+    check_free(files, force)
+    drafts: dict[Path, Path] = {}
+    try:
+        for path, content in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            drafts[path] = Path(tempfile.mkdtemp(prefix=".pbuq-", dir=path.parent)) / path.name
+            drafts[path].write_bytes(content.encode() if isinstance(content, str) else content)
+        for path, draft in drafts.items():
+            draft.replace(path)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}") from None
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)
+            draft.parent.rmdir()

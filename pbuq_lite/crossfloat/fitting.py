@@ -1,0 +1,97 @@
+"""A cross-float's points at their estimates: curves fitted to them, and points that stand out."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from pbuq_lite.arrays import Array
+from pbuq_lite.crossfloat.curves import CURVES, design
+from pbuq_lite.crossfloat.data import CrossFloat
+from pbuq_lite.crossfloat.model import measure_points
+from pbuq_lite.crossfloat.schema import POINTS
+from pbuq_lite.errors import InputError
+from pbuq_lite.suggestions import did_you_mean
+from pbuq_lite.uncertainty.excess import ExcessFit, fit_with_excess
+
+_ROUNDING = 1e-10  # of an area; a residual this small is arithmetic
+_SAME_PRESSURE = 0.02  # trim masses and the weather move a repeated point by less than this
+_FALSE_ALARM = 0.01  # chance that a calibration without a fault has a suspect point
+
+
+class Points:
+    """The measured areas, as fractions of their mean, with their covariance across the curve."""
+
+    def __init__(self, data: CrossFloat) -> None:
+        measured = measure_points(data)
+        self._data, count = data, len(data.points)
+        self.pressure, self.area = measured["pressure"].value, measured["area"].value
+        self.u_area = measured["area"].uncertainty
+        self.distinct = 1 + int(np.sum(np.diff(np.log(np.sort(self.pressure))) > _SAME_PRESSURE))
+        self.unit = float(self.area.mean())
+        self._values = {name: each.value for name, each in data.quantities.items()}
+
+        # An error in a pressure moves its point off a sloping curve too.
+        slope = np.polyfit(self.pressure, self.area, 1)[0] if self.distinct > 1 else 0.0
+        across = np.hstack([-slope * np.eye(count), np.eye(count)]) / self.unit
+        self._covariance = across @ measured.covariance @ across.T
+        each = measured["area"].contributions()
+        own = [each[name] ** 2 for name in POINTS[data.settings["mode"]] if name in each]
+        self._own = sum(own, np.zeros(count)) / self.unit**2
+
+    def obstacle(self, curve: str) -> str | None:
+        """Why this curve cannot be fitted, if it cannot."""
+        terms, where = len(CURVES[curve]), f"{self._data.source}, column reference_pieces"
+        if curve == "given-distortion" and "test_distortion" not in self._values:
+            return "the setup table has no row test, distortion; add it, or fit another curve"
+        if self.area.size < 2:
+            return f"{where}: too few points; one leaves nothing to judge the scatter by"
+        if terms > 1 and self.distinct <= terms:
+            return (
+                f"{where}: too few distinct pressures ({self.distinct}, where the {curve} curve "
+                f"needs {terms + 1}); measure more, or fit a simpler curve, such as constant"
+            )
+        return None
+
+    def fit(self, curve: str, without: int | None = None) -> tuple[ExcessFit, Array]:
+        """The fit, and the factors that turn its coefficients into SI units.
+
+        A point to go `without` gets a coefficient of its own, the last, which is then its
+        distance from the curve through all other points.
+        """
+        if curve not in CURVES:
+            raise InputError(f"there is no curve {curve!r}{did_you_mean(curve, CURVES)}")
+        if cause := self.obstacle(curve):
+            raise InputError(cause)
+        terms: list[Any] = design(curve, self.pressure, self._values)
+        if without is not None:
+            terms.append(np.arange(self.area.size) == without)
+        matrix = np.column_stack([np.broadcast_to(term, self.area.shape) for term in terms])
+        size = np.abs(matrix).max(axis=0)
+        covariance = self._covariance
+        if curve == "given-distortion":
+            tilt = self._data["test_distortion"].uncertainty * self.pressure
+            covariance = covariance + np.outer(tilt, tilt)
+        found = fit_with_excess(
+            matrix / size, self.area / self.unit, covariance, self._own, _ROUNDING
+        )
+        return found, self.unit / size
+
+    def scores(self, curve: str) -> tuple[list[float | None], list[bool]]:
+        """Each point's distance from the others' curve, in uncertainties, and if it is suspect."""
+        count = self.area.size
+        if count < len(CURVES[curve]) + 2:
+            return [None] * count, [False] * count
+        score, dof = np.transpose([self.fit(curve, point)[0].score(-1) for point in range(count)])
+        limit = special.stdtrit(dof, 1 - _FALSE_ALARM / 2 / count)
+        return score.tolist(), (np.abs(score) > limit).tolist()
+
+    def trial(self, curve: str) -> dict[str, Any]:
+        """How well a curve does, and how likely its last term would be if it were really zero."""
+        fit = self.fit(curve)[0]
+        chance = None
+        if len(CURVES[curve]) > 1:
+            score, dof = fit.score(-1)
+            chance = float(2 * special.stdtr(dof, -abs(score)))
+        rms = float(np.sqrt(np.sum(fit.residuals**2) / fit.dof))
+        return {"curve": curve, "scatter": rms, "type_a": fit.excess, "chance": chance}

@@ -1,0 +1,157 @@
+"""The result of a calibration, and its stored form, `result.json`."""
+
+import json
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from pbuq_lite.arrays import Array, finite, probability
+from pbuq_lite.crossfloat.curves import CURVES, area_and_slopes
+from pbuq_lite.crossfloat.data import Estimate
+from pbuq_lite.crossfloat.schema import MOST_BYTES
+from pbuq_lite.errors import InputError
+from pbuq_lite.uncertainty.excess import effective_dof
+from pbuq_lite.uncertainty.joint import JointSummary, summary_from
+from pbuq_lite.uncertainty.notation import concise
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, repr=False)
+class Calibration:
+    """What `calibrate` finds, in SI units with standard uncertainties.
+
+    `area` is A₀, `distortion` is λ, and `correlation` is theirs. `extra` holds a curve's third
+    parameter, if it has one. The reference page on `result.json` describes the other fields.
+    """
+
+    area: Estimate
+    distortion: Estimate
+    correlation: float
+    curve: str = "line"
+    extra: dict[str, Estimate] = field(default_factory=dict)
+    covariance: list[list[float]] | None = None
+    type_a: dict[str, Any] | None = None
+    first_order: dict[str, Any] | None = None
+    budget: dict[str, list[float]] = field(default_factory=dict)
+    points: list[dict[str, Any]] = field(default_factory=list)
+    curves: list[dict[str, Any]] = field(default_factory=list)
+    summary: JointSummary | None = None
+    remarks: list[str] = field(default_factory=list)
+    inputs: dict[str, Any] = field(default_factory=dict)
+    trials: int | None = None
+    seed: int | None = None
+    version: str | None = None
+
+    @property
+    def parameters(self) -> dict[str, Estimate]:
+        """All of the curve's parameters, in the order of `covariance`."""
+        return {"area": self.area, "distortion": self.distortion, **self.extra}
+
+    def area_at(self, pressure: ArrayLike) -> Estimate:
+        """The effective area (m²) at an applied pressure (Pa) and the reference temperature."""
+        area, slopes = self._area_and_slopes(pressure)
+        return Estimate(area[()], np.sqrt(_variance(slopes, self._covariance())))
+
+    def coverage_factor(self, of: str | ArrayLike = "area", p: float = 0.95) -> Any:
+        """The factor k for a parameter, by its name, or for the area at these pressures (Pa).
+
+        It is Student's t, which exceeds the normal factor where the Type A term counts.
+        """
+        if isinstance(of, str):
+            if of not in self.parameters:
+                raise InputError(f"of is {of!r}; the parameters are {', '.join(self.parameters)}")
+            slopes = np.array([float(name == of) for name in self.parameters])
+        else:
+            slopes = self._area_and_slopes(of)[1]
+        dof: Any = np.full(slopes.shape[:-1], np.inf)
+        if self.type_a:
+            part = _variance(slopes, self.type_a["covariance"])
+            total = np.maximum(_variance(slopes, self._covariance()), part)
+            share = part / np.where(total > 0, total, 1.0)
+            dof = np.vectorize(effective_dof, otypes=[float])(self.type_a["dof"], share)
+        return special.stdtrit(dof, (1 + probability("p", p)) / 2)
+
+    def to_json(self) -> str:
+        """The text of `result.json`."""
+        record = {"format": FORMAT} | {each.name: getattr(self, each.name) for each in fields(self)}
+        record |= {
+            "area": self.area._asdict(),
+            "distortion": self.distortion._asdict(),
+            "extra": {name: each._asdict() for name, each in self.extra.items()},
+            "summary": asdict(self.summary) if self.summary else None,
+        }
+        return json.dumps(record, indent=1, allow_nan=False) + "\n"
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """Read a `result.json`. Only the format, area, distortion and correlation are required."""
+        try:
+            if not Path(path).is_file() or Path(path).stat().st_size > MOST_BYTES:
+                raise InputError("there is no such result file; give the path of a result.json")
+            return cls._from_record(json.loads(Path(path).read_bytes()))
+        except json.JSONDecodeError as error:
+            raise InputError(f"{path}, line {error.lineno}: not JSON ({error.msg})") from None
+        except (OSError, ValueError, RecursionError) as error:
+            raise InputError(f"{path}: {error}") from None
+
+    @classmethod
+    def _from_record(cls, record: Any) -> Self:
+        if not isinstance(record, dict) or "format" not in record:
+            raise InputError('it has no "format", so it is not a calibration\'s result')
+        if record["format"] != FORMAT:
+            raise InputError(f"its format is {record['format']!r}; a later pbuq-lite may read that")
+        given = {each.name: record[each.name] for each in fields(cls) if each.name in record}
+        for name, kind in [("extra", dict), ("inputs", dict), ("points", list), ("curve", str)]:
+            if name in given and not isinstance(given[name], kind):
+                raise InputError(f"{name} is damaged; calibrate again")
+        if given.get("curve", "line") not in CURVES:
+            raise InputError(f"its curve is none of {', '.join(CURVES)}")
+        given |= {name: _estimate(record, name) for name in ("area", "distortion")}
+        given["extra"] = {name: _estimate(given["extra"], name) for name in given.get("extra", {})}
+        given["summary"] = summary_from(given["summary"]) if given.get("summary") else None
+        if not _is_number(given.get("correlation")) or abs(given["correlation"]) > 1:
+            raise InputError("correlation must be a number from -1 to 1")
+        return cls(**given)
+
+    def _covariance(self) -> Array:
+        if self.covariance is not None:
+            return np.array(self.covariance)
+        u = np.array([self.area.uncertainty, self.distortion.uncertainty])
+        return np.where(np.eye(2), 1, self.correlation) * np.outer(u, u)
+
+    def _area_and_slopes(self, pressure: ArrayLike) -> tuple[Array, Array]:
+        values = {name: each.value for name, each in self.parameters.items()}
+        return area_and_slopes(values, finite("pressure", pressure))
+
+    def __repr__(self) -> str:
+        area, distortion = np.multiply(self.area, 1e6), np.multiply(self.distortion, 1e12)
+        return (
+            f"A₀ = {concise(*area)} mm², λ = {concise(*distortion)} ppm/MPa, "
+            f"r = {self.correlation:z.2f}"
+        )
+
+
+def _variance(slopes: Array, covariance: ArrayLike) -> Array:
+    return np.sum(slopes @ np.asarray(covariance) * slopes, axis=-1).clip(0)
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) < 1e300 and math.isfinite(value)
+
+
+def _estimate(record: Mapping[str, Any], name: str) -> Estimate:
+    given = record.get(name)
+    pair = [given.get(part) for part in Estimate._fields] if isinstance(given, dict) else [None]
+    if not all(map(_is_number, pair)) or pair[1] < 0:  # type: ignore[operator]
+        raise InputError(
+            f'{name} needs the numbers "value" and "uncertainty", the second not negative'
+        )
+    return Estimate(*pair)
