@@ -65,7 +65,7 @@ def _excess_flow_rate() -> Callable[[Array], Array]:
     """G − δ/6 against ln δ, by the method of discrete ordinates.
 
     With a finite set of molecular speeds μ, the distribution across the gap is exactly a constant
-    plus exponentials exp(−x/ν). The wall's condition, one equation for each speed, sets their sizes.
+    plus exponentials exp(−x/ν). The wall's condition, once for each speed, sets their sizes.
     """
     u = np.arange(-30, 6.5, 0.4)
     mu = np.logaddexp(0, u)  # dense near zero, where the thinnest gas needs it

@@ -25,11 +25,11 @@ _README = """\
 # The pbuq-lite notebooks
 
 Open one in JupyterLab, VS Code or Colab and run all its cells. They run from any folder, in a
-Python that has the package pbuq-lite. To try other inputs, edit the cell of parameters near the top.
+Python that has the package pbuq-lite. To try other inputs, edit the parameters near the top.
 
 {}
 
-Text CC BY 4.0 and code MIT, by the pbuq-lite developers. The papers' data keep their authors' credit.
+Text CC BY 4.0 and code MIT, by the pbuq-lite developers. The papers' data keep their credit.
 """
 
 

@@ -45,11 +45,12 @@ def headline(result: Calibration) -> None:
     if settings.get("site_name"):
         show(f"**Laboratory:** {as_text(settings['site_name'])}")
     (unit, size), pressure = pressure_unit(result), column(result, "pressure")
+    temperature = quantities["reference_temperature"]["value"]
+    span = f"{pressure.min() / size:.4g} to {pressure.max() / size:.4g} {unit}"
     say(f"""
-        The effective area of the test balance at {quantities["reference_temperature"]["value"]:g} °C
-        was fitted by {_CURVES[result.curve]}, where P is the applied pressure. It rests on
-        {pressure.size} points from {pressure.min() / size:.4g} to {pressure.max() / size:.4g} {unit},
-        in {settings["mode"]} mode, and holds within that range.
+        The effective area of the test balance at {temperature:g} °C is described by
+        {_CURVES[result.curve]}, where P is the applied pressure. The fit rests on {pressure.size}
+        points from {span} in {settings["mode"]} mode, and holds within that range.
         """)
     rows = []
     for name, (value, u) in result.parameters.items():
@@ -120,7 +121,8 @@ def points_table(result: Calibration) -> None:
     say(f"""
         Against the stated uncertainties, the residuals give χ² = {chi2:.1f} on {dof} degrees of
         freedom, {verdict if extra else "so no Type A term was needed"}. A point's score is its
-        distance from the curve through the other points, in standard uncertainties. It is marked
+        distance from the curve through the other points, in standard uncertainties, with the
+        Type A term found from those other points alone. It is marked
         suspect if chance would give so large a score in fewer than 1 of 100 calibrations.
         """)
 

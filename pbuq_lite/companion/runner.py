@@ -21,8 +21,7 @@ class _ThisPython(KernelSpecManager):
     """A kernel named python3 may belong to another environment, without this package."""
 
     def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
-        # -P keeps a stray file in the caller's folder from shadowing a module at start-up.
-        launch = [sys.executable, "-P", "-m", "ipykernel_launcher", "--log-level=ERROR"]
+        launch = [sys.executable, "-m", "ipykernel_launcher", "--log-level=ERROR"]
         argv = [*launch, "-f", "{connection_file}"]
         return KernelSpec(argv=argv, language="python")
 

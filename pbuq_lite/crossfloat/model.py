@@ -53,14 +53,7 @@ def measure_points(data: CrossFloat) -> Propagation:
     >>> points["pressure"][0]
     pressure[0] = 4.98847(25)e+07
     """
-
-    def model(**inputs: Any) -> dict[str, Array]:
-        # An input that is not used, as when nothing else is uncertain, still sets the width.
-        width = max(np.shape(each)[-1] for each in inputs.values())
-        shape = (len(data.points), width)
-        return {name: np.broadcast_to(y, shape) for name, y in measure(data, **inputs).items()}
-
-    return propagate(model, data.inputs())
+    return propagate(partial(measure, data), data.inputs())
 
 
 def _above(data: CrossFloat, inputs: Mapping[str, Any], side: str) -> Array:

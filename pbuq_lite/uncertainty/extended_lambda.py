@@ -244,7 +244,7 @@ def _tail_length(theta: Array) -> float:
     if excess(_B_RANGE[1]) > 0:
         raise InputError(
             "no extended lambda distribution fits: the sample's tails are shorter than any "
-            "member's, as when it has two peaks or is U-shaped"
+            "member's, as when it has two peaks or is strongly U-shaped"
         )
     if excess(_B_RANGE[0]) < 0:
         raise InputError("no extended lambda distribution fits: the sample's tails are too long")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -10,9 +11,10 @@ from scipy import linalg, special
 from pbuq_lite.arrays import Array, probability, require
 from pbuq_lite.errors import InputError
 from pbuq_lite.uncertainty.correlation import split_covariance
+from pbuq_lite.uncertainty.evaluation import column_evaluator
 from pbuq_lite.uncertainty.inputs import Inputs, Source, parse_inputs
 from pbuq_lite.uncertainty.notation import as_text, concise, markdown_table
-from pbuq_lite.uncertainty.outputs import Layout, stack_outputs
+from pbuq_lite.uncertainty.outputs import Layout
 from pbuq_lite.uncertainty.sensitivity import jacobian
 
 
@@ -155,30 +157,12 @@ def propagate(
     """
     sources, constants = parse_inputs(inputs)
     elements = _elements(sources, dof or {})
-    edges = np.cumsum([0, *(source.size for source in sources)])
-
-    def arguments(columns: Array) -> dict[str, Array]:
-        found: dict[str, Array] = {}
-        for source, start, stop in zip(sources, edges, edges[1:], strict=False):
-            found |= source.arguments(columns[start:stop].copy())
-        return found
-
-    def at_once(columns: Array) -> tuple[Array, Layout]:
-        return stack_outputs(model(**constants, **arguments(columns)), columns.shape[1])
-
-    def one_by_one(columns: Array) -> tuple[Array, Layout]:
-        results = []
-        for column in columns.T:
-            scalars = {name: x[..., 0][()] for name, x in arguments(column[:, None]).items()}
-            results.append(stack_outputs(_with_trial_axis(model(**constants, **scalars)), 1))
-        return np.hstack([table for table, _ in results]), results[0][1]
-
+    u = np.sqrt(np.diag(elements.covariance))
     with np.errstate(all="ignore"):
-        evaluate = at_once if _is_vectorised(at_once, elements.values) else one_by_one
+        evaluate = column_evaluator(partial(model, **constants), sources, elements.values, u)
         table, layout = evaluate(elements.values[:, None])
         values = table[:, 0].astype(float)
         require(np.isfinite(values).squeeze(), "the model's result", values.squeeze(), "be finite")
-        u = np.sqrt(np.diag(elements.covariance))
         slopes = jacobian(lambda columns: evaluate(columns)[0], elements.values, u)
     for label, column in zip(elements.labels, slopes.T, strict=True):
         if not np.isfinite(column).all():
@@ -186,30 +170,6 @@ def propagate(
                 f"the model has no derivative with respect to {label}: use monte_carlo"
             )
     return Propagation(values, slopes, layout, elements)
-
-
-def _is_vectorised(evaluate: Callable[[Array], tuple[Array, Layout]], values: Array) -> bool:
-    """Whether equal columns give the results of one column, at two widths.
-
-    This tells apart a model written for scalars (`math.sqrt`, `if`, a root finder) and one that
-    sums over all axes of a vector, and so over the trials too.
-    """
-    try:
-        tables = [evaluate(np.tile(values[:, None], width))[0] for width in (1, 2, 3)]
-    except (TypeError, ValueError, IndexError):
-        return False
-    return all(
-        len(table) == len(tables[0]) and np.allclose(table, tables[0], 1e-9, 0, equal_nan=True)
-        for table in tables
-    )
-
-
-def _with_trial_axis(returned: Any) -> Any:
-    if isinstance(returned, Mapping):
-        return {name: np.asarray(part)[..., None] for name, part in returned.items()}
-    if isinstance(returned, tuple | list):
-        return [np.asarray(part)[..., None] for part in returned]
-    return np.asarray(returned)[..., None]
 
 
 def _elements(sources: list[Source], stated_dof: Mapping[str, float]) -> _Elements:

@@ -51,7 +51,7 @@ def stack_outputs(returned: Any, trials: int) -> tuple[Array, Layout]:
     named: dict[str, int | slice] = {}
     for name, part in parts.items():
         array = np.asarray(part)
-        fits = array.ndim == 0 or (array.ndim <= 2 and array.shape[-1] == trials)
+        fits = array.ndim == 0 or (array.ndim <= 2 and array.shape[-1] in (1, trials))
         if array.dtype.kind not in "biufc" or not fits:
             raise InputError(
                 f"for {trials} trials the model returned {name} with shape {array.shape}; it must "
@@ -61,7 +61,7 @@ def stack_outputs(returned: Any, trials: int) -> tuple[Array, Layout]:
         if array.ndim == 2:
             named[name] = slice(len(labels), len(labels) + len(array))
             labels += [f"{name}[{i}]" for i in range(len(array))]
-            rows.append(array)
+            rows.append(np.broadcast_to(array, (len(array), trials)))
         else:
             named[name] = len(labels)
             labels.append(name)

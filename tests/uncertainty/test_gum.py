@@ -83,7 +83,7 @@ def test_a_derivative_far_below_rounding_is_exact():
     assert result.budget[0].sensitivity == pytest.approx(6e-9, rel=1e-14, abs=0)
 
 
-@pytest.mark.parametrize("total", [lambda m: m.sum(axis=0), lambda m: np.sum(m)])
+@pytest.mark.parametrize("total", [lambda m: m.sum(axis=0), np.sum, lambda m: 3 * np.mean(m)])
 def test_a_vector_input(total):
     result = pb.propagate(lambda m: total(m), {"m": stats.norm([1, 2, 3], [0.3, 0, 0.4])})
     assert (result.value, result.contributions()["m"]) == pytest.approx((6, 0.5))

@@ -1,0 +1,107 @@
+"""The built book in a real browser, served under a sub-path."""
+
+import functools
+import http.server
+import os
+import shutil
+import threading
+from urllib.parse import unquote, urldefrag
+
+import pytest
+import yaml
+from playwright.sync_api import sync_playwright
+
+from pbuq_lite import resources
+
+SITE = resources.BOOK.parent / "_build" / "html"
+CONTENTS = yaml.safe_load(resources.CONTENTS.read_text("utf-8"))
+PAGES = [
+    CONTENTS["root"],
+    *(page["file"] for part in CONTENTS["parts"] for page in part["chapters"]),
+]
+
+
+class Handler(http.server.SimpleHTTPRequestHandler):
+    def translate_path(self, path):
+        inside = path.startswith("/some/folder/")
+        return super().translate_path(path.removeprefix("/some/folder") if inside else "/nowhere")
+
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture(scope="module")
+def site():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not (chromium and (SITE / "index.html").exists()):
+        reason = "the book is not built; run make book" if chromium else "Chromium is not installed"
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"no browser tests: {reason}")
+    server = http.server.ThreadingHTTPServer(
+        ("127.0.0.1", 0), functools.partial(Handler, directory=SITE)
+    )
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        context = browser.new_context(viewport={"width": 375, "height": 700})
+        yield context, f"http://127.0.0.1:{server.server_port}/some/folder/"
+        browser.close()
+    server.shutdown()
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_whole_offline_and_fits_a_phone(site, name):
+    context, root = site
+    page, failed = context.new_page(), []
+
+    def refuse(route):
+        failed.append(route.request.url)
+        route.abort()
+
+    page.route(lambda url: not url.startswith(root), refuse)
+    page.on("response", lambda response: response.status >= 400 and failed.append(response.url))
+    page.goto(f"{root}{name}.html")
+    page.evaluate("window.MathJax?.startup?.promise")
+    page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+
+    assert page.locator("article .math:not(:has(mjx-container))").count() == 0
+    assert page.locator("mjx-merror, mjx-mtext[style*='red']").count() == 0
+    words = page.evaluate("""() => {
+        const copy = document.querySelector('article').cloneNode(true);
+        copy.querySelectorAll('pre, code, .math, .sig').forEach(each => each.remove());
+        return copy.textContent }""")
+    assert not [mark for mark in ("$", "\\", "**", "&#", "](") if mark in words]
+    images = page.eval_on_selector_all(
+        "article img", "all => all.map(x => [x.naturalWidth, x.alt])"
+    )
+    assert all(width and len(alt) > 30 and ".png" not in alt for width, alt in images)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    assert failed == []
+
+    for link in set(page.eval_on_selector_all("a[href]", "all => all.map(x => x.href)")):
+        address, anchor = urldefrag(link)
+        if address.startswith("http://127.0.0.1"):
+            assert address.startswith(root)
+            target = SITE / unquote(address.removeprefix(root))
+            assert target.exists(), link
+            assert not anchor or f'id="{unquote(anchor)}"' in target.read_text("utf-8"), link
+    page.close()
+
+
+def test_search_finds_copula(site):
+    page = site[0].new_page()
+    page.goto(f"{site[1]}search.html?q=copula")
+    found = page.locator("#search-results a[href*='copula-certificate']").first
+    found.wait_for()
+    assert found.is_visible()
+
+
+def test_a_solution_opens(site):
+    page = site[0].new_page()
+    page.goto(f"{site[1]}book/primer/pressure-balance.html")
+    solution = page.locator(".solution").first
+    solution.locator(".toggle-button").wait_for()
+    closed = solution.bounding_box()["height"]
+    solution.locator(".admonition-title").click(position={"x": 8, "y": 8})
+    page.wait_for_function("!document.querySelector('.solution').matches('.toggle-hidden')")
+    page.wait_for_function(f"document.querySelector('.solution').offsetHeight > {2 * closed}")
+    assert solution.locator(".cell_output").is_visible()

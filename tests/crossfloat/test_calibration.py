@@ -1,0 +1,261 @@
+import json
+from dataclasses import replace
+
+import GTC
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+from scipy import optimize, stats
+
+import pbuq_lite as pb
+from pbuq_lite.companion.report import advice
+from pbuq_lite.crossfloat.template import csv_files, example_tables
+
+# Synthetic laboratories: area, distortion, the fluid's row and its density at (p, t), and the mode.
+LABS = {
+    "oil": (4.9e-6, 9e-13, ["name", "DHS", "", ""], pb.oil_density, "gauge"),
+    "water": (8e-5, 3e-12, ["density", 0.998, "", "g/cm3"], lambda p, t: 998, "gauge"),
+    "gas": (3.3e-4, 4e-12, ["name", "nitrogen", "", ""], pb.gas_density, "gauge"),
+    "vacuum": (9.8e-4, 5e-12, ["name", "nitrogen", "", ""], pb.gas_density, "absolute"),
+}
+
+
+def write(folder, tables):
+    for name, text in csv_files(tables).items():
+        (folder / name).write_text(text, "utf-8")
+    return folder
+
+
+def simulate(folder, lab, second=0.0, hidden=0.0):
+    """A cross-float without noise, by a force balance that shares no code with the package's."""
+    area, distortion, fluid, fluid_density, mode = LABS[lab]
+    gauge, g, gamma = mode == "gauge", 9.803, 0.03 * (lab in ("oil", "water"))
+    # area, λ, λ₂, α, height, submerged volume, density of the masses, whether conventional
+    sides = {
+        "reference": (area * 0.9997, distortion / 2, 0, 9e-6, 0.25, 2e-7, 7900, False),
+        "test": (area, distortion, second, 1.6e-5, -0.1, 1e-7, 7400, True),
+    }
+    setup = [["part", "quantity", "value", "uncertainty", "unit"], ["fluid", *fluid]]
+    setup += [["site", "mode", mode], ["site", "gravity", g, 1e-6, "m/s^2"]]
+    setup += [["site", "reference_temperature", 23, "", "degC"]]
+    setup += [["fluid", "surface_tension", gamma, "", "N/m"]]
+    setup += [["reference", "area", sides["reference"][0], area * 1e-5, "m^2"]]
+    setup += [["reference", "distortion", distortion / 2, distortion / 20, "1/Pa"]]
+    setup += [["reference", "correlation", -0.4], ["test", "distortion", distortion, 1e-13, "1/Pa"]]
+    masses = [["balance", "piece", "mass [kg]", "u_mass [mg]", "density [kg/m^3]"]]
+    for side, (*_, alpha, height, volume, density, conventional) in sides.items():
+        setup += [
+            [side, "thermal_expansion", alpha, 2e-7, "1/K"],
+            [side, "height", height, 1e-3, "m"],
+        ]
+        setup += [[side, "submerged_volume", volume, "", "m^3"]]
+        setup += [[side, "mass_values", "conventional" if conventional else "actual"]]
+        setup += [[side, "thermometer_correction", 0.1, 0.05, "K"]]
+        masses += [[side, f"m{i}", 2, 1, density] for i in range(6)]
+
+    def imbalance(p, side, count, trim, t, above, air):
+        A0, lam, lam2, alpha, height, volume, density, conventional = sides[side]
+        column = (fluid_density(p, t) - air) * g
+        P = p - above
+        S = A0 * (1 + lam * P + lam2 * P**2) * (1 + alpha * (t - 23))
+        mass = 2 * count * ((1 - 1.2 / 8000) / (1 - 1.2 / density) if conventional else 1)
+        weight = g * (mass * (1 - air / density) + trim * (1 - air / 8000))
+        return weight - volume * column + gamma * np.sqrt(4 * np.pi * S) - (P - height * column) * S
+
+    room = ["air_pressure [Pa]", "air_temperature [degC]", "humidity [1]"]
+    jars = ["reference_residual_pressure [Pa]", "test_residual_pressure [Pa]"]
+    points = [["reference_pieces", "test_pieces", "test_trim [kg]", *(room if gauge else jars)]]
+    points[0] += [f"{u}{side}_piston_temperature [degC]" for side in sides for u in ("", "u_")]
+    for i, count in enumerate([1, 2, 3, 4, 5, 6, 6, 5, 4, 3, 2, 1]):
+        t, conditions = (
+            (21 + 0.1 * i, 24 - 0.05 * i),
+            [99_000 + 40 * i, 21, 0.4] if gauge else [3, 7],
+        )
+        air = float(pb.air_density(*conditions)) if gauge else 0
+        above = [conditions[0]] * 2 if gauge else conditions
+        p = optimize.brentq(imbalance, above[0], 1e8, ("reference", count, 0, t[0], above[0], air))
+        trim = optimize.brentq(lambda m: imbalance(p, "test", count, m, t[1], above[1], air), -1, 1)  # noqa: B023
+        load = " ".join(f"m{k}" for k in range(count))
+        points.append([load, load, trim - hidden, *conditions, t[0] - 0.1, 0.02, t[1] - 0.1, 0.02])
+    return pb.read_crossfloat(write(folder, {"setup": setup, "masses": masses, "points": points}))
+
+
+@pytest.fixture(scope="module")
+def result(example):
+    return pb.calibrate(example, 200_000, seed=1)
+
+
+def test_the_example(result):
+    # An independent recomputation gives 1.961461 mm² with 50.8 ppm, and 0.756(47) ppm/MPa.
+    assert 1e6 * result.area.value == pytest.approx(1.961461, abs=1e-6)
+    assert 1e6 * result.area.uncertainty / result.area.value == pytest.approx(50.8, rel=0.01)
+    assert np.multiply(result.distortion, 1e12) == pytest.approx([0.756, 0.047], abs=0.001)
+    assert abs(result.correlation) < 0.04
+    assert result.first_order["agrees"]
+    assert result.summary.first.std() / result.area.uncertainty == pytest.approx(1, abs=0.01)
+
+
+def test_first_order_agrees_with_gtc_on_the_leading_terms(example, result):
+    def uncertain(name):
+        return GTC.ureal(*map(float, example[name]))
+
+    area, distortion = uncertain("reference_area"), uncertain("reference_distortion")
+    alpha, areas = uncertain("test_thermal_expansion"), []
+    P = np.array([point["pressure"] for point in result.points])
+    for p, t in zip(P.tolist(), example["test_piston_temperature"].value.tolist(), strict=True):
+        scatter = GTC.ureal(1, result.type_a["relative_uncertainty"])
+        areas.append(area * (1 + distortion * p) / (1 + alpha * (t - 20)) * scatter)
+    gain = np.linalg.pinv(np.c_[P**0, P / 1e8]).tolist()
+    intercept, slope = (sum(w * a for w, a in zip(row, areas, strict=True)) for row in gain)
+    expected = [intercept.u / intercept.x, (slope / intercept).u / 1e8]
+    found = np.divide(result.first_order["uncertainties"], [result.area.value, 1])
+    np.testing.assert_allclose(found, expected, rtol=0.002)
+
+
+@pytest.mark.parametrize("curve", ["line", "given-distortion", "quadratic", "residual-mass"])
+@pytest.mark.parametrize("lab", LABS)
+def test_without_noise_the_true_area_comes_back(tmp_path, lab, curve):
+    found = pb.calibrate(simulate(tmp_path, lab), 2000, seed=1, curve=curve)
+    assert found.area.value / LABS[lab][0] == pytest.approx(1, abs=1e-9)
+    assert found.distortion.value / LABS[lab][1] == pytest.approx(1, abs=1e-3)
+    assert found.type_a["relative_uncertainty"] == 0
+    assert not any(point["suspect"] for point in found.points)
+    assert found.area.uncertainty > 0.9e-5 * found.area.value
+
+
+def test_a_third_parameter_is_found_and_advised(tmp_path):
+    bent = simulate(tmp_path, "oil", second=1e-19)
+    found = pb.calibrate(bent, 2000, 1, curve="quadratic")
+    assert found.extra["quadratic_distortion"].value / 1e-19 == pytest.approx(1, abs=1e-4)
+    assert found.area_at(2e7).value / 4.9e-6 == pytest.approx(1 + 1.8e-5 + 4e-5, abs=1e-9)
+    assert "quadratic curve fits them best" in advice(found)
+
+    found = pb.calibrate(simulate(tmp_path, "oil", hidden=3e-4), 2000, 1, curve="residual-mass")
+    assert found.extra["residual_mass"].value == pytest.approx(3e-4, rel=1e-3)
+    assert "residual-mass curve fits them best" in advice(found)
+    assert "support the straight line" in advice(pb.calibrate(simulate(tmp_path, "oil"), 2000, 1))
+
+
+@pytest.mark.parametrize(("lab", "scatter"), [("oil", 2e-6), ("gas", 4e-5), ("vacuum", 1e-5)])
+def test_errors_are_as_large_as_stated(tmp_path, lab, scatter):
+    truth, rng = simulate(tmp_path, lab), np.random.default_rng(1)
+    truth, levels = replace(truth, correlations={}), []
+    loads = truth.loads["test"] @ truth["test_mass"].value
+    for seed in range(120):
+        record = truth.with_values(**{k: rng.normal(*x) for k, x in truth.quantities.items()})
+        record = record.with_values(
+            test_trim=record["test_trim"].value + rng.normal(0, scatter * loads)
+        )
+        found = pb.calibrate(record, 1000, seed, workers=1)
+        levels.append((found.area.value - LABS[lab][0]) / found.area.uncertainty)
+    assert stats.kstest(levels, "norm").pvalue > 0.01
+
+
+def test_a_bad_point_is_flagged_and_kept(tmp_path):
+    data = simulate(tmp_path, "oil")
+    trims = data["test_trim"].value + 2e-4 * (np.arange(12) == 3)
+    found = pb.calibrate(data.with_values(test_trim=trims), 2000, 1)
+    assert [i for i, point in enumerate(found.points) if point["suspect"]] == [3]
+    assert found.type_a["relative_uncertainty"] > 5e-6
+
+
+def test_with_only_scatter_the_result_is_the_textbooks(example):
+    found = pb.calibrate(
+        example.with_uncertainties(**dict.fromkeys(example.quantities, 0)), 1000, 1
+    )
+    P, A = ([point[name] for point in found.points] for name in ("pressure", "area"))
+    textbook = stats.linregress(P, A)
+    assert found.first_order["uncertainties"][0] / textbook.intercept_stderr == pytest.approx(
+        1, 1e-5
+    )
+    assert found.coverage_factor("area") == pytest.approx(stats.t.ppf(0.975, 8), rel=0.03)
+    assert "has no uncertainty" in found.remarks[0]
+
+
+def test_repeating_the_series_does_not_beat_the_reference(example):
+    found = pb.calibrate(example.select(list(range(10)) * 8), 1000, 1)
+    reference = example["reference_area"]
+    assert found.first_order["uncertainties"][0] / found.area.value > reference[1] / reference[0]
+
+
+@settings(max_examples=10, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(st.randoms(), st.sampled_from([("g", 1e3), ("mg", 1e6), ("lb", 1 / 0.45359237)]))
+def test_units_and_the_order_of_rows_and_pieces_do_not_matter(tmp_path, result, random, unit):
+    tables = example_tables()
+    tables["masses"][0][2] = f"mass [{unit[0]}]"
+    for row in tables["masses"][1:]:
+        row[2] = f"{float(row[2]) * unit[1]:.15e}"
+    tables["points"][0][7] = "air_pressure [psi]"
+    for row in tables["points"][1:]:
+        row[7] = f"{float(row[7]) / 6.894757293168:.15e}"
+        row[1:3] = (" ".join(random.sample(x.split(), len(x.split()))) for x in row[1:3])
+    shuffled = {
+        name: [rows[0], *random.sample(rows[1:], len(rows) - 1)] for name, rows in tables.items()
+    }
+    found = pb.calibrate(pb.read_crossfloat(write(tmp_path, shuffled)), 20_000, seed=2)
+    for name in ("area", "distortion"):
+        value, u = np.divide(found.parameters[name], result.parameters[name])
+        assert (value, u) == (pytest.approx(1, abs=1e-9), pytest.approx(1, abs=4 / np.sqrt(36_000)))
+
+
+def test_one_seed_gives_one_result_for_any_workers(example):
+    first, second = (pb.calibrate(example, 30_000, 5, workers=n) for n in (1, 3))
+    assert first.to_json() == second.to_json()
+
+
+def test_one_pressure_is_enough_for_a_constant_area_only(example):
+    repeated = example.select([4, 4, 4])
+    found = pb.calibrate(repeated, 1000, 1, curve="constant")
+    assert (found.distortion, found.correlation, found.summary) == ((0, 0), 0, None)
+    with pytest.raises(pb.InputError, match="points.csv, .*too few distinct pressures"):
+        pb.calibrate(example.select([0, 9, 0, 9]))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"curve": "quadratc"}, "did you mean 'quadratic'"),
+        ({"curve": "given-distortion"}, "no row test, distortion"),
+        ({"trials": 10**9}, "over the limit"),
+    ],
+)
+def test_impossible_requests_are_refused(example, options, message):
+    with pytest.raises(pb.InputError, match=message):
+        pb.calibrate(example, **options)
+
+
+def test_a_result_loads_back_and_stands_as_a_reference(result, folder):
+    (folder / "result.json").write_text(result.to_json())
+    loaded = pb.Calibration.load(folder / "result.json")
+    assert loaded == result
+    lines = (folder / "setup.csv").read_text().splitlines(keepends=True)
+    (folder / "setup.csv").write_text(
+        "".join(x for x in lines if not x.startswith("reference,area"))
+    )
+    data = pb.read_crossfloat(folder, reference=loaded)
+    assert (data["reference_area"], data["reference_distortion"]) == (
+        result.area,
+        result.distortion,
+    )
+    assert pb.calibrate(data, 1000, 1).first_order["uncertainties"][0] > result.area.uncertainty
+
+    (folder / "setup.csv").write_text("".join(lines).replace("temperature,20", "temperature,23"))
+    with pytest.raises(pb.InputError, match="calibrated for 20 °C"):
+        pb.read_crossfloat(folder, reference=loaded)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"format": 2}, "a later pbuq-lite"),
+        ({"area": {"value": 1e-6}}, "area needs the numbers"),
+        ({"distortion": {"value": 0, "uncertainty": -1}}, "distortion needs the numbers"),
+        ({"correlation": "high"}, "correlation must be a number"),
+        ({"summary": {"first": 1}}, "summary has a missing"),
+    ],
+)
+def test_a_damaged_result_is_refused_by_name(result, tmp_path, change, message):
+    (tmp_path / "r.json").write_text(json.dumps(json.loads(result.to_json()) | change))
+    with pytest.raises(pb.InputError, match=f"r.json: .*{message}"):
+        pb.Calibration.load(tmp_path / "r.json")

@@ -1,0 +1,95 @@
+"""What programs and files from earlier releases rely on. Add to this folder; remove nothing."""
+
+import ast
+import dataclasses
+import importlib
+import inspect
+import json
+from pathlib import Path
+
+import pytest
+
+import pbuq_lite as pb
+from pbuq_lite.cli import main
+from pbuq_lite.companion.chapter import book_parameters
+from pbuq_lite.companion.notebooks import chapter_paths, read_chapter
+
+HERE = Path(__file__).parent
+
+
+def interface():
+    """Every name, argument, flag and notebook parameter on offer, one to a line."""
+
+    def described(name, thing):
+        yield name
+        if (
+            inspect.isfunction(thing)
+            or inspect.ismethod(thing)
+            or "__init__" in getattr(thing, "__dict__", ())
+        ):
+            for position, each in enumerate(inspect.signature(thing).parameters.values()):
+                if each.name != "self" and not each.name.startswith("_"):
+                    place = "keyword" if each.kind == each.KEYWORD_ONLY else position
+                    yield f"{name}({each.name}, {place})"
+
+    for name in pb.__all__:
+        thing = getattr(pb, name)
+        yield from described(name, thing)
+        if inspect.isclass(thing):
+            fields = (
+                [f.name for f in dataclasses.fields(thing)]
+                if dataclasses.is_dataclass(thing)
+                else []
+            )
+            for member in [*vars(thing), *fields]:
+                if not member.startswith("_"):
+                    yield from described(f"{name}.{member}", getattr(thing, member, None))
+    for name, command in main.commands.items():
+        yield from (f"pbuq {name} {flag}" for option in command.params for flag in option.opts)
+    for chapter, parameters in book_parameters().items():
+        yield from (f"chapter {chapter} {name}".strip() for name in ["", *parameters])
+
+
+def notebook_imports():
+    cells = (cell for name in chapter_paths() for cell in read_chapter(name).cells)
+    for node in (n for c in cells if c.cell_type == "code" for n in ast.walk(ast.parse(c.source))):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("pbuq_lite"):
+            yield from (f"{node.module} {alias.name}" for alias in node.names)
+
+
+def recorded(name):
+    return set((HERE / name).read_text("utf-8").splitlines())
+
+
+def test_the_interface_is_kept_and_what_is_new_is_recorded():
+    assert set(interface()) == recorded("interface.txt")
+
+
+def test_exported_notebooks_keep_their_imports():
+    assert set(notebook_imports()) <= recorded("notebook-imports.txt")
+    for module, name in map(str.split, recorded("notebook-imports.txt")):
+        assert hasattr(importlib.import_module(module), name) or importlib.import_module(
+            f"{module}.{name}"
+        )
+
+
+@pytest.mark.parametrize("path", ["format-1", "format-1/crossfloat.xlsx"])
+def test_stored_tables_open(path):
+    stored = json.loads((HERE / "format-1" / "result.json").read_text())
+    found = pb.calibrate(pb.read_crossfloat(HERE / path), 1000, 1, curve=stored["curve"])
+    assert found.area.value / stored["area"]["value"] == pytest.approx(1, abs=1e-9)
+    assert stored["inputs"]["quantities"].keys() <= found.inputs["quantities"].keys()
+
+
+def test_a_stored_result_opens_whole():
+    file = HERE / "format-1" / "result.json"
+    assert json.loads(pb.Calibration.load(file).to_json()) == json.loads(file.read_text())
+
+
+def test_the_least_result_opens(tmp_path):
+    least = {"format": 1, "correlation": -0.5}
+    least["area"] = {"value": 2e-6, "uncertainty": 1e-10}
+    least["distortion"] = {"value": 0, "uncertainty": 1e-13}
+    (tmp_path / "least.json").write_text(json.dumps(least))
+    area, u = pb.Calibration.load(tmp_path / "least.json").area_at(5e8)
+    assert u / area == pytest.approx(50e-6)

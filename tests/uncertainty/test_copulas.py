@@ -1,0 +1,89 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import special, stats
+
+import pbuq_lite as pb
+from pbuq_lite.uncertainty.copula import FAMILIES
+
+AREA = pb.ExtendedLambda(1.2, 0.16, 4.5e-11, 1.96e-6)
+DISTORTION = pb.ExtendedLambda(0.4, 0.1, 8.7e-14, 7.5e-13)
+
+
+def test_the_formulas_of_table_4():
+    u, v, t = 0.3, 0.8, 2.5
+    expected = {
+        "gumbel": np.exp(-(((-np.log(u)) ** t + (-np.log(v)) ** t) ** (1 / t))),
+        "frank": -np.log1p(np.expm1(-t * u) * np.expm1(-t * v) / np.expm1(-t)) / t,
+        "clayton": (u**-t + v**-t - 1) ** (-1 / t),
+    }
+    assert {name: pb.Copula(name, (t,)).cdf(u, v) for name in expected} == pytest.approx(expected)
+    z = special.ndtri([u, v])
+    density = (
+        stats.multivariate_normal(cov=[[1, -0.88], [-0.88, 1]]).pdf(z) / stats.norm.pdf(z).prod()
+    )
+    assert pb.Copula("gaussian", (-0.88,)).pdf(u, v) == pytest.approx(density)
+
+
+@pytest.mark.parametrize("tau", [-0.69, 0.0, 0.4])
+@pytest.mark.parametrize("family", FAMILIES)
+def test_draws_in_si_units_have_the_marginals_the_tau_and_the_density(family, tau):
+    joint = pb.JointSummary(AREA, DISTORTION, pb.Copula.from_tau(family, tau))
+    x, y = pb.monte_carlo(lambda a, b: (a, b), {("a", "b"): joint}, 20_000, seed=1).samples.T
+    assert stats.kendalltau(x, y).statistic == pytest.approx(tau, abs=0.02)
+    assert stats.kstest(y, DISTORTION.cdf).pvalue > 0.001
+    assert joint.cov()[0, 1] / (x.std() * y.std()) == pytest.approx(
+        np.corrcoef(x, y)[0, 1], abs=0.03
+    )
+    # The density, summed over a box, is the share of the draws in it.
+    xs, ys = (np.linspace(*each.ppf([0.1, 0.7]), 201) for each in (AREA, DISTORTION))
+    mass = np.trapezoid(np.trapezoid(joint.pdf(xs[:, None], ys), ys), xs)
+    inside = (x > xs[0]) & (x < xs[-1]) & (y > ys[0]) & (y < ys[-1])
+    assert mass == pytest.approx(inside.mean(), abs=0.014)
+    assert pb.JointSummary.from_json(joint.to_json()) == joint
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_aic_finds_the_family_and_the_sign(family):
+    samples = pb.JointSummary(AREA, DISTORTION, pb.Copula.from_tau(family, -0.6)).rvs(3000, 1)
+    found = pb.JointSummary.fit(samples).copula
+    assert (found.family, found.tau) == (family, pytest.approx(-0.6, abs=0.03))
+
+
+@given(st.sampled_from(FAMILIES), st.floats(-0.89, 0.89) | st.sampled_from([1e-12, -1e-7, 1e-4]))
+def test_tau_comes_back_and_the_edges_give_no_nan(family, tau):
+    copula = pb.Copula.from_tau(family, tau)
+    assert copula.tau == pytest.approx(tau, abs=1e-6)
+    u = np.array([0, 1e-300, 1e-9, 0.5, 1 - 1e-12, 1])
+    for method in (copula.cdf, copula.pdf, copula.conditional_ppf):
+        assert np.isfinite(method(u[:, None], u)).all()
+    np.testing.assert_allclose(copula.cdf(u, 1), u, atol=1e-3)
+
+
+@pytest.mark.parametrize(("family", "theta"), [("clayton", 28), ("gumbel", 50), ("frank", -35)])
+def test_the_strongest_dependence_gives_no_nan(family, theta):
+    joint = pb.JointSummary(AREA, DISTORTION, pb.Copula(family, (theta,)))
+    draws = joint.rvs(2000, 1)
+    assert stats.kendalltau(*draws.T).statistic == pytest.approx(joint.copula.tau, abs=0.01)
+    u = np.array([0, 1e-9, 0.5, 1])
+    assert np.isfinite(joint.copula.pdf(u[:, None], u)).all()
+    assert joint.pdf(0.0, 0.0) == 0
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: pb.Copula("clayton", (-0.8,)), "from 0 to 28"),
+        (lambda: pb.Copula("gumbel", (80,)), "from 1 to 50"),
+        (lambda: pb.Copula("normal", (0.5,)), "one of gaussian"),
+        (lambda: pb.Copula("frank", (2,), rotation=90), "rotation is 90"),
+        (lambda: pb.Copula.from_tau("frank", -0.95), "reaches only"),
+        (lambda: pb.Copula("gaussian", (0.5,)).pdf(1.2, 0.5), "u is 1.2"),
+        (lambda: pb.JointSummary.fit(np.tile(AREA.rvs((500, 1), 1), 2)), "fixes the other"),
+        (lambda: pb.JointSummary.from_json('{"format": 1}'), "missing"),
+    ],
+)
+def test_what_a_family_cannot_do_is_refused(make, message):
+    with pytest.raises(pb.InputError, match=message):
+        make()
