@@ -38,7 +38,8 @@ def exported(student: bool) -> dict[str, str]:
     names = [name for name in reading_order() if not (student and name in _FOR_LECTURERS)]
     address = repository()
     remedy = f"%pip install --quiet git+{address}" if address else _BY_HAND
-    files, contents = {}, []
+    files = {}
+    contents: list[str] = []
     for name in names:
         notebook = to_plain(read_chapter(name), siblings=names, student=student)
         install = new_code_cell(_INSTALL.format(remedy), id="install")

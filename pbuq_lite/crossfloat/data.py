@@ -71,7 +71,7 @@ class CrossFloat:
                 name: Estimate(*(part[kept[name]] for part in each)) if name in kept else each
                 for name, each in self.quantities.items()
             },
-            loads={side: self.loads[side][np.ix_(rows, used[side])] for side in SIDES},
+            loads={side: self.loads[side][rows][:, used[side]] for side in SIDES},
             pieces={side: tuple(self.pieces[side][i] for i in used[side]) for side in SIDES},
             points=tuple(self.points[row] for row in rows),
             point_notes=tuple(self.point_notes[row] for row in rows if self.point_notes),
