@@ -15,15 +15,16 @@ class Faults:
     """Faults stop the reading once all are found; remarks travel with the data."""
 
     def __init__(self) -> None:
-        self.found: list[str] = []
+        self._found: dict[str, list[tuple[int, str]]] = {}
         self.remarks: list[str] = []
 
     def add(self, file: str, cause: str, row: int | None = None, column: str | None = None) -> None:
         place = [file, *([f"row {row}"] if row else []), *([f"column {column}"] if column else [])]
-        self.found.append(f"{', '.join(place)}: {cause}")
+        self._found.setdefault(file, []).append((row or 0, f"{', '.join(place)}: {cause}"))
 
     def raise_if_any(self, source: str) -> None:
-        found = list(dict.fromkeys(self.found))
+        by_row = (sorted(each, key=lambda fault: fault[0]) for each in self._found.values())
+        found = list(dict.fromkeys(text for faults in by_row for _, text in faults))
         if not found:
             return
         lines = [f"{source} has {len(found)} fault{'s' if len(found) > 1 else ''}:"]

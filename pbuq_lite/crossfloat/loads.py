@@ -27,10 +27,11 @@ def read_masses(table: Table) -> tuple[dict[str, tuple[str, ...]], dict[str, Est
     found: dict[str, dict[str, int]] = {side: {} for side in SIDES}
     numbers = list(table.rows)
     for index, row in enumerate(numbers):
-        side, piece = key(table.text(row, "balance")), table.text(row, "piece")
+        side, piece = key(table.text(row, "balance")), _whole(table.text(row, "piece"))
         if side not in SIDES:
             hint = did_you_mean(side, SIDES)
-            table.fault(f"{quoted(side)} is not a balance{hint}", row, "balance")
+            written = quoted(table.text(row, "balance"))
+            table.fault(f"{written} is not a balance{hint}", row, "balance")
         elif not piece or re.search(_SEPARATOR, piece):
             remedy = "name the piece in one word, without a comma, semicolon or plus"
             table.fault(f"{quoted(piece)} cannot stand in a list; {remedy}", row, "piece")
@@ -56,7 +57,7 @@ def read_loads(table: Table, side: str, pieces: tuple[str, ...]) -> Array:
     column, position = f"{side}_pieces", {piece: i for i, piece in enumerate(pieces)}
     loads = np.zeros((len(table.rows), len(pieces)))
     for load, row in zip(loads, table.rows, strict=True):
-        text = table.text(row, column)
+        text = _whole(table.text(row, column))
         if cause := _damage(table.cell(row, column), text, pieces):
             table.fault(cause, row, column)
             continue
@@ -69,6 +70,11 @@ def read_loads(table: Table, side: str, pieces: tuple[str, ...]) -> Array:
             else:
                 load[position[piece]] = 1
     return loads
+
+
+def _whole(name: str) -> str:
+    """Some programs save a column of whole numbers as 1.0, 2.0 and so on."""
+    return re.sub(r"^(\d+)\.0$", r"\1", name)
 
 
 def _damage(cell: Any, text: str, pieces: tuple[str, ...]) -> str | None:

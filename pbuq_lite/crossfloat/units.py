@@ -36,7 +36,8 @@ def conversion(written: str, target: str) -> Conversion:
     if _EXPRESSION.fullmatch(text):
         if target == "Pa" and text.lower() == "mpa" and text not in ("MPa", "mPa"):
             raise InputError(f"{quoted(written)} could be MPa or mPa; write one of those")
-        usual = re.sub(_WORD, lambda word: _USUAL.get(word[0].lower(), word[0].lower()), text)
+        joined = re.sub(r"(?i)^([hk])\*(?=pa$)", r"\1", text)  # a header split into words
+        usual = re.sub(_WORD, lambda word: _USUAL.get(word[0].lower(), word[0].lower()), joined)
         for spelling in (text, usual):
             if found := _convert(spelling, target):
                 return Conversion(found.scale * factor, found.offset)

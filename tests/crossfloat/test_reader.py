@@ -103,6 +103,12 @@ def test_an_uncertainty_of_temperature_is_a_difference(folder, unit, kelvin):
     assert pb.read_crossfloat(folder)["air_temperature"].uncertainty == pytest.approx(kelvin)
 
 
+def test_pieces_saved_with_a_decimal_point(folder, example):
+    file = folder / "masses.csv"
+    file.write_text(re.sub(r"(?m)^(\w+,\d+),", r"\1.0,", file.read_text()))
+    assert_same(pb.read_crossfloat(folder), example)
+
+
 def test_an_expanded_uncertainty_is_divided_by_its_k(folder, example):
     edit(folder, "setup", "unit\n", "unit,k\n")
     edit(folder, "setup", "173.1,0.2,mm", "173.1,0.4,mm,2")
