@@ -24,6 +24,8 @@ def require(condition: ArrayLike, name: str, values: ArrayLike, rule: str) -> No
 
 def finite(name: str, values: ArrayLike) -> Array:
     """Return `values` as a floating-point array, refusing text, NaN and infinity."""
+    if np.ma.is_masked(values):
+        raise InputError(f"{name} has masked elements; leave those points out first")
     try:
         array = np.asarray(values)
         if array.dtype.kind in "US":

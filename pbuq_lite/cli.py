@@ -153,7 +153,7 @@ def calibrate(
     given["reference"] = str(reference.absolute()) if reference else ""
     parameters = typed(given, parameters_of(notebook))
     # Faults are found here first: that is quicker, and they are named by the path as it was typed.
-    read_crossfloat(path, reference=Calibration.load(reference) if reference else None)
+    read_crossfloat(path, reference=reference)
     page, rerunnable, stored = (out / x for x in ("report.html", "report.ipynb", "result.json"))
     check_free([page, rerunnable, stored], force)
     if reference and stored.resolve() == reference.resolve():

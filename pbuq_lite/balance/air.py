@@ -1,9 +1,12 @@
 """The density of moist air, by the CIPM-2007 formula."""
 
+import warnings
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pbuq_lite.arrays import Array, finite, positive, require
+from pbuq_lite.errors import RangeWarning
 
 ZERO_CELSIUS = 273.15  # K
 GAS_CONSTANT = 8.314472  # J/(mol K); the formula was fitted with this CODATA 2006 value
@@ -16,7 +19,7 @@ def air_density(pressure: ArrayLike, temperature: ArrayLike, humidity: ArrayLike
     """Density of moist air in kg/m³, from pressure (Pa), temperature (°C) and humidity (0 to 1).
 
     CIPM-2007 (Picard et al. 2008), meant for laboratory air: about 60 to 110 kPa and
-    15 to 27 °C. Air that cannot exist is refused, which catches most slips of unit.
+    15 to 27 °C. Air that cannot exist is refused, and below 20 kPa there is a `RangeWarning`.
 
     >>> print(f"{air_density(101_325, 23, 0.5):.5f}")
     1.18608
@@ -28,6 +31,9 @@ def air_density(pressure: ArrayLike, temperature: ArrayLike, humidity: ArrayLike
     require((h.real >= 0) & (h.real <= 1), "humidity", h, "lie between 0 and 1 (50 % is 0.5)")
     vapour = _vapour_fraction(p, t, h).real
     require(vapour < 1, "pressure", p, "be in Pa, and above the pressure of the water vapour")
+    if np.any(p.real < 20_000):
+        message = f"pressure is {p.real.min():g} Pa, far below the formula's range: is it in hPa?"
+        warnings.warn(message, RangeWarning, stacklevel=2)
     return unchecked_air_density(p, t, h)
 
 

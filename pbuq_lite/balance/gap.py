@@ -151,7 +151,7 @@ class _Mesh:
         cells = terms @ _WEIGHTS
         remaining = np.cumsum(cells[:, ::-1], axis=1)[:, ::-1]
         later = np.pad(remaining[:, 1:], ((0, 0), (0, 1)))
-        return (terms @ _TO_END + later[..., None]) / remaining[:, :1, None]
+        return np.abs(terms @ _TO_END + later[..., None]) / remaining[:, :1, None]
 
 
 def _pressure(mesh: _Mesh, inlet: Array, outlet: Array, flow: str, path_pressure: float) -> Array:

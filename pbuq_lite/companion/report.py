@@ -6,6 +6,7 @@ import numpy as np
 
 from pbuq_lite.companion.display import say, show, table
 from pbuq_lite.companion.report_inputs import label
+from pbuq_lite.crossfloat.curves import CURVES
 from pbuq_lite.crossfloat.result import Calibration
 from pbuq_lite.uncertainty.notation import as_text, last_place, to_place
 
@@ -50,12 +51,13 @@ def headline(result: Calibration) -> None:
     say(f"""
         The effective area of the test balance at {temperature:g} °C is described by
         {_CURVES[result.curve]}, where P is the applied pressure. The fit rests on {pressure.size}
-        points from {span} in {settings["mode"]} mode, and holds within that range.
+        points from {span} in {settings["mode"]} mode. Do not use it beyond that range.
         """)
     rows = []
     for name, (value, u) in result.parameters.items():
         if name != "distortion" or result.curve != "constant":
             symbol, its_unit, scale = _PARAMETERS[name]
+            symbol = "Effective area A₀" if result.curve == "constant" else symbol
             k = result.coverage_factor(name)
             numbers = [
                 _rounded(scale * x, scale * by) for x, by in [(value, u), (u, u), (k * u, k * u)]
@@ -79,7 +81,23 @@ def cautions(result: Calibration) -> list[str]:
     """What somebody should look into before relying on the result."""
     suspects = [point["label"] for point in result.points if point["suspect"]]
     found = [f"Suspect, and kept in the fit: point {', '.join(suspects)}."] if suspects else []
+    if better := _better_curve(result):
+        found.append(f"The {better} curve fits much better than this one; see 'Which curve?'.")
     return found + result.remarks
+
+
+def _better_curve(result: Calibration) -> str | None:
+    """The curve with the least scatter among those that the data call for beyond the one used."""
+    tried = {each["curve"]: each for each in result.curves}
+    rivals = [
+        each
+        for name, each in tried.items()
+        if each["chance"] is not None
+        and each["chance"] < _SIGNIFICANT
+        and len(CURVES[name]) > len(CURVES[result.curve])
+        and each["type_a"] < 0.9 * tried[result.curve]["type_a"]
+    ]
+    return min(rivals, key=lambda each: each["scatter"])["curve"] if rivals else None
 
 
 def range_table(result: Calibration) -> None:
@@ -139,6 +157,10 @@ def curves_table(result: Calibration) -> None:
             ],
         }
     )
+    if len(CURVES[result.curve]) == 1 and _better_curve(result):
+        show(
+            "**The data reject the curve that was used**, so its uncertainty is not to be trusted."
+        )
     show(advice(result))
 
 

@@ -21,7 +21,8 @@ class _ThisPython(KernelSpecManager):
     """A kernel named python3 may belong to another environment, without this package."""
 
     def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
-        launch = [sys.executable, "-m", "ipykernel_launcher", "--log-level=ERROR"]
+        # A cell's errors arrive as messages; the kernel's own log is noise from start and stop.
+        launch = [sys.executable, "-m", "ipykernel_launcher", "--log-level=CRITICAL"]
         argv = [*launch, "-f", "{connection_file}"]
         return KernelSpec(argv=argv, language="python")
 

@@ -86,7 +86,7 @@ def calibrate(
         points=_point_records(data, points, curve, fit.residuals),
         curves=[points.trial(other) for other in CURVES if not points.obstacle(other)],
         summary=_summary(run) if u[:2].all() else None,
-        remarks=[*data.remarks, *_cautions(data, points, run, check["agrees"])],
+        remarks=[*data.remarks, *_cautions(data, points, linear, run, check["agrees"])],
         inputs=_input_record(crossfloat),
         trials=run.trials,
         seed=run.seed,
@@ -145,10 +145,16 @@ def _point_records(data: CrossFloat, points: Points, curve: str, residuals: Arra
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def _cautions(data: CrossFloat, points: Points, run: Simulation, agrees: bool) -> list[str]:
+def _cautions(
+    data: CrossFloat, points: Points, linear: Propagation, run: Simulation, agrees: bool
+) -> list[str]:
     fluid, top = data.settings.get("fluid_name", "").lower(), points.pressure.max()
     head = data["reference_height"].value - data["test_height"].value
+    distortion = linear["distortion"]
     cautions = {
+        "λ is far beyond that of any real balance: check the units of the areas and heights.": (
+            abs(distortion.value) > 1e-10 + 3 * distortion.uncertainty
+        ),
         "The reference's area has no uncertainty, so the result's is too small.": (
             not data["reference_area"].uncertainty
         ),

@@ -19,6 +19,14 @@ _SAME_PRESSURE = 0.02  # trim masses and the weather move a repeated point by le
 _FALSE_ALARM = 0.01  # chance that a calibration without a fault has a suspect point
 
 
+def _count_distinct(pressures: Array) -> int:
+    count, reach = 0, 0.0
+    for pressure in np.sort(pressures):
+        if pressure > reach:
+            count, reach = count + 1, pressure * (1 + _SAME_PRESSURE)
+    return count
+
+
 class Points:
     """The measured areas, as fractions of their mean, with their covariance across the curve."""
 
@@ -27,7 +35,11 @@ class Points:
         self._data, count = data, len(data.points)
         self.pressure, self.area = measured["pressure"].value, measured["area"].value
         self.u_area = measured["area"].uncertainty
-        self.distinct = 1 + int(np.sum(np.diff(np.log(np.sort(self.pressure))) > _SAME_PRESSURE))
+        if not np.all((self.area > 0) & (self.pressure > 0)):
+            raise InputError(
+                "the inputs give a negative pressure or area: they must be in SI units"
+            )
+        self.distinct = _count_distinct(self.pressure)
         self.unit = float(self.area.mean())
         self._values = {name: each.value for name, each in data.quantities.items()}
 

@@ -25,25 +25,32 @@ _WRONG_LOAD = 0.02  # no balance's area changes by this fraction over its range
 
 
 def read_crossfloat(
-    path: str | os.PathLike[str], *, reference: Calibration | None = None
+    path: str | os.PathLike[str], *, reference: Calibration | str | os.PathLike[str] | None = None
 ) -> CrossFloat:
     """Read a folder with `setup.csv`, `masses.csv` and `points.csv`, or a workbook of such sheets.
 
     Every fault in the tables is reported at once, in one `InputError`, with its file, row,
-    column and remedy. An earlier calibration of the `reference` supplies that balance's area,
-    distortion coefficient and their correlation, in place of the setup table's.
+    column and remedy. An earlier calibration of the `reference`, or the path of its `result.json`,
+    supplies that balance's area, distortion coefficient and their correlation.
     """
+    if isinstance(reference, str | os.PathLike):
+        reference = Calibration.load(reference)
     faults = Faults()
     grids = load_grids(Path(path), faults)
     setup_table = _table(grids, "setup", {}, faults)
     setup = read_setup(setup_table, reference) if setup_table else Setup()
     if reference:
         faults.remarks.append(f"The reference is from an earlier calibration: {reference}.")
+        if reference.curve == "constant":
+            faults.remarks.append(
+                "That calibration fitted a constant area, so the reference's λ counts as exactly "
+                "zero. This λ is then only the difference of the two balances'."
+            )
     masses = _table(grids, "masses", MASSES, faults)
     pieces, quantities = read_masses(masses) if masses else ({}, {})
     rules = POINTS[_mode(setup, grids.get("points"))]
     points = _table(grids, "points", rules, faults)
-    loads = {}
+    loads, labels = {}, _labels(points) if points else ()
     if points:
         quantities |= _conditions(points, rules)
         loads = {side: read_loads(points, side, pieces[side]) for side in SIDES if pieces.get(side)}
@@ -56,7 +63,7 @@ def read_crossfloat(
         quantities=setup.quantities | quantities,
         loads=loads,
         pieces=pieces,
-        points=_labels(points),
+        points=labels,
         settings=setup.settings,
         correlations=setup.correlations,
         point_notes=tuple(points.note(row) for row in points.rows),
@@ -115,6 +122,9 @@ def _labels(table: Table) -> tuple[str, ...]:
         row: "/".join(filter(None, [table.text(row, "series"), table.text(row, "point") or str(i)]))
         for i, row in enumerate(table.rows, 1)
     }
+    marked = [row for row in table.rows if str(table.rows[row][0]).startswith("#")]
+    for row in marked if len(marked) < len(labels) else []:
+        table.fault("a # does not leave a point out; delete the row, or remove the #", row)
     count = Counter(labels.values())
     return tuple(f"{text} (row {row})" if count[text] > 1 else text for row, text in labels.items())
 

@@ -13,6 +13,8 @@ from pbuq_lite.crossfloat.units import conversion
 from pbuq_lite.errors import InputError
 from pbuq_lite.suggestions import did_you_mean
 
+_ADOPTED = ("reference_area", "reference_distortion", "reference_correlation")
+
 
 @dataclass
 class Setup:
@@ -41,6 +43,8 @@ def read_setup(table: Table, reference: Calibration | None) -> Setup:
         else:
             setup.rows[name] = row
             rule = SETUP[part][quantity]
+            if reference and name in _ADOPTED and table.cell(row, "value") == "":
+                continue
             if isinstance(rule, Text):
                 setup.settings[name] = _setting(table, row, rule)
             elif name.endswith("correlation"):
@@ -60,6 +64,14 @@ def _adopt(table: Table, setup: Setup, reference: Calibration) -> None:
         raise InputError(
             f"the reference was calibrated with the {reference.curve} curve, and the pressure "
             "equation takes only A₀ and λ: calibrate it again with the line"
+        )
+    stated = setup.quantities.get("reference_area")
+    if stated and abs(stated.value - reference.area.value) > 0.01 * reference.area.value:
+        table.fault(
+            f"the earlier calibration is of a balance of {1e6 * reference.area.value:.5g} mm²; "
+            "give the right result.json, or empty this cell",
+            setup.rows["reference_area"],
+            "value",
         )
     for name, estimate in reference.parameters.items():
         rule = SETUP["reference"][name]

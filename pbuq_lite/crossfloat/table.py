@@ -127,7 +127,8 @@ class Table:
         if cell != "":
             return self._parsed(cell, row, column)
         if empty is None:
-            self.fault("the cell is empty; fill it in", row, column)
+            remedy = ", or delete the row if it is optional" if column == "value" else ""
+            self.fault(f"the cell is empty; fill it in{remedy}", row, column)
         return np.nan if empty is None else empty
 
     def _parsed(self, cell: Any, row: int, column: str) -> float:
@@ -165,13 +166,16 @@ class Table:
         for index, cell in enumerate(header):
             name, unit = _heading(cell)
             match = nearest(name, known, 0.75)
+            if "uncertainty" in known and re.search(r"^(u|sd|sigma)$|unc|std|dev|err", name):
+                match = "uncertainty"
             if name in self.columns:
                 self.fault("this column appears twice; remove one", self.header_row, name)
             elif name in known:
                 self.columns[name], self._units[name] = index, unit
                 if unit and name in ("value", "uncertainty"):
-                    self.fault("its unit belongs in the column unit", self.header_row, name)
-                if re.match(r"U[_ ][a-z]", str(cell)):
+                    cause = "put a unit in the column unit, and a coverage factor in a column k"
+                    self.fault(f"it takes no brackets; {cause}", self.header_row, name)
+                if re.match(r"U[_ ].?[a-z]", str(cell)):
                     self._faults.remarks.append(
                         f"{self.file}: {name} was read as a standard uncertainty, unless a "
                         f"column k{name[1:]} gives its coverage factor."
@@ -179,7 +183,7 @@ class Table:
             elif name.startswith(_NOTES):
                 self._note_columns.append(index)
             # Passing over a misspelt column would make an uncertainty or a trim mass zero.
-            elif match or unit or re.search(r"^[uk]_|^u$|trim|unc|coverage", name):
+            elif match or unit or re.search(r"^[uk]_|^u$|trim|unc|std|coverage", name):
                 remedy = f"did you mean '{match}'?" if match else "start its name with 'note'"
                 self.fault(f"this column is not known; {remedy}", self.header_row, quoted(cell))
             elif name:
@@ -198,6 +202,10 @@ class Table:
                     number,
                 )
             self.rows[number] = row
+        for index in (i for i in range(1, width) if header[i] == ""):  # the first may be an index
+            if any(cell != "" for row in self.rows.values() for cell in row[index : index + 1]):
+                cause = "it has cells but no heading; name it, starting with 'note' if it is one"
+                self.fault(cause, self.header_row, f"number {index + 1}")
         if not self.rows:
             self.fault("the table has no rows below its header; fill it in")
 

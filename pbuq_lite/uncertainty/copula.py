@@ -82,6 +82,8 @@ class Copula:
 
         `uniforms` has a row (u, v) for each sample, with both between 0 and 1.
         """
+        if np.ndim(uniforms) != 2 or np.shape(uniforms)[1] != 2:
+            raise InputError(f"uniforms have shape {np.shape(uniforms)}; they need two columns")
         library = _library()
         members = [getattr(library.BicopFamily, name) for name in families if _bounds(name)]
         controls = library.FitControlsBicop(family_set=members, preselect_families=False)

@@ -8,24 +8,25 @@ import numpy as np
 from pbuq_lite.arrays import Array
 from pbuq_lite.errors import ConvergenceError, InputError
 
-_MOST_STEPS = 60
+_MOST_STEPS = 100
 
 
 def implicit(residual: Callable[..., Any], start: Any) -> Callable[..., Array]:
     """Turn the equation `residual(y, **inputs) = 0` into a model that returns y.
 
-    `start` is a first guess of the right size, or a function of the inputs that makes one. For
-    several unknowns it is a list or tuple; `residual` then receives them as the rows of y, and
-    returns as many values. All trials are solved at once by Newton's method. Among many
-    trials, one without a solution gives NaN, which `monte_carlo` reports; alone, it is an error.
+    `start` is a first guess, or a function of the inputs that makes one. For several unknowns it
+    is a list or tuple; `residual` then receives them as the rows of y, and returns as many values.
+    All trials are solved at once by Newton's method. Among many trials, one without a solution
+    gives NaN, which `monte_carlo` reports; alone, it is an error.
 
     >>> root = implicit(lambda y, x: y**2 - x, start=1.0)
     >>> root(x=np.array([4.0, 9.0])).round(12)
     array([2., 3.])
     """
+    fixed = start if callable(start) else np.asarray(start).tolist()
 
     def model(**inputs: Any) -> Array:
-        guess = start(**inputs) if callable(start) else start
+        guess = fixed(**inputs) if callable(fixed) else fixed
         several = isinstance(guess, list | tuple)
 
         def equations(y: Array) -> Array:
@@ -47,41 +48,51 @@ def implicit(residual: Callable[..., Any], start: Any) -> Callable[..., Array]:
 
 def _newton(equations: Callable[[Array], Array], guess: Array) -> Array:
     h = equations(guess * 1.0)
-    y = np.stack([np.broadcast_to(row, h.shape[1:]) for row in guess]).astype(
-        np.result_type(h, float)
-    )
-    floor = np.where(y == 0, 1.0, np.abs(y)) * 1e-3  # a size to measure by, where y is near 0
-    settled = np.zeros(y.shape[1:], dtype=int)
+    rows = [np.broadcast_to(row, h.shape[1:]) for row in guess]
+    y = np.stack(rows).astype(np.result_type(h, float))
+    rounding = 1e-15 * np.where(y == 0, 1.0, np.abs(y))
+    settled, previous = np.zeros(y.shape[1:], dtype=int), np.full(y.shape, np.inf)
     for _ in range(_MOST_STEPS):
-        size = np.maximum(np.abs(y), floor)
-        step = _newton_step(equations, y, h, size)
+        step = _newton_step(equations, y, h)
+        # At a root near zero, steps end in rounding noise: tiny, and no longer shrinking.
+        stalled = (np.abs(step) <= rounding) & (np.abs(step) >= 0.9 * previous)
+        small = ((np.abs(step) <= 1e-9 * np.abs(y)) | stalled).all(axis=0)
+        # Three small steps: the later ones polish the complex step's derivative.
+        settled, previous = settled + small, np.abs(step)
         for _ in range(30):  # back off from a step that leaves the equation's domain
             h = equations(y - step)
             outside = ~np.isfinite(h).all(axis=0) & np.isfinite(step).all(axis=0)
             if not outside.any():
                 break
             step = np.where(outside, step / 2, step)
-            settled = np.where(outside, -1, settled)
         y = y - step
-        # Three small steps in a row: the later ones polish the complex step's derivative.
-        settled = np.where((np.abs(step) <= 1e-9 * size).all(axis=0), settled + 1, 0)
         if np.all((settled >= 3) | ~np.isfinite(y).all(axis=0)):
             break
     return np.where(settled >= 3, y, np.nan)
 
 
-def _newton_step(equations: Callable[[Array], Array], y: Array, h: Array, size: Array) -> Array:
-    columns = []
-    for k in range(len(y)):
-        shifted = y.copy()
-        shifted[k] += 1e-7 * size[k]
-        columns.append((equations(shifted) - h).real / 1e-7)
+def _newton_step(equations: Callable[[Array], Array], y: Array, h: Array) -> Array:
+    columns, shifts = zip(*(_change(equations, y, h, k) for k in range(len(y))), strict=True)
     if len(y) == 1:
-        return np.where(h == 0, 0, size * h / columns[0])
+        return np.where(h == 0, 0, shifts[0] * h / columns[0])
     matrix = np.moveaxis(np.stack(columns, axis=1), (0, 1), (-2, -1))
     norms = np.abs(matrix).max(axis=-1, keepdims=True)
     matrix = matrix / norms
     solvable = np.abs(np.linalg.det(matrix)) > 0
     matrix = np.where(solvable[..., None, None], matrix, np.eye(len(y)))
     step = np.linalg.solve(matrix, np.moveaxis(h, 0, -1)[..., None] / norms)[..., 0]
-    return np.where(solvable, size * np.moveaxis(step, -1, 0), np.nan)
+    return np.where(solvable, np.stack(shifts) * np.moveaxis(step, -1, 0), np.nan)
+
+
+def _change(equations: Callable[[Array], Array], y: Array, h: Array, k: int) -> tuple[Array, Array]:
+    """How the equations change for a shift of unknown k that is large enough to show."""
+    shift = 1e-7 * np.where(y[k].real == 0, 1.0, np.abs(y[k].real))
+    for attempt in range(8):
+        shifted = y.copy()
+        shifted[k] += shift
+        change = (equations(shifted) - h).real
+        lost = np.all(np.abs(change) <= 1e-11 * np.abs(h), axis=0)
+        if attempt == 7 or not lost.any():
+            break
+        shift = np.where(lost, 1e4 * shift, shift)
+    return change, shift

@@ -66,7 +66,7 @@ def parse_inputs(inputs: Inputs) -> tuple[list[Source], dict[str, Any]]:
             seen.add(name)
         if hasattr(given, "cov") and hasattr(given, "rvs"):
             sources.append(_group(key, given))
-        elif isinstance(key, tuple):
+        elif isinstance(key, tuple) or (hasattr(given, "rvs") and hasattr(given, "dim")):
             raise InputError(f"inputs {key} need one joint distribution, such as Correlated")
         elif hasattr(given, "freeze"):
             raise InputError(f"input {key} needs its parameters, as in stats.norm(10, 0.1)")

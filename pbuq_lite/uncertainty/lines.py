@@ -161,7 +161,8 @@ def _best_slope(profile: Callable[[Any], tuple[Any, Any]]) -> float:
     # Near upright, χ² is flat, and rounding alone can make a minimum.
     if best is None or profile(best)[0] > (1 - 1e-6) * profile(_SLOPES[-1])[0]:
         raise ConvergenceError(
-            "χ² has no minimum at a finite slope: the best line is upright, so swap x and y"
+            "χ² has no minimum at a finite slope: either the best line is upright, so swap x and "
+            "y, or r = ±1 leaves the points no error across the line"
         )
     return float(best)
 

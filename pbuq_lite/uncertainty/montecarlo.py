@@ -18,7 +18,11 @@ from pbuq_lite.uncertainty.outputs import Layout, stack_outputs
 from pbuq_lite.uncertainty.progress import progress_bar
 from pbuq_lite.uncertainty.samples import Simulation
 
-_PROBE = 7  # trials run first, to learn what the model returns
+_PROBE = 12  # trials run first, to learn what the model returns
+_ADVICE = (
+    "each uncertain input has the trials along its last axis, so use NumPy's functions, sum or "
+    "average with axis=0, and give a constant vector the shape (n, 1)"
+)
 
 
 class InvalidTrialsWarning(UserWarning):
@@ -83,7 +87,7 @@ class Sampler:
 
         def work(index: int) -> Array:
             count = min(self._chunk, trials - starts[index])
-            block, _ = self._evaluate(first_stream + index, count)
+            block, _ = self._apply(self._draw(first_stream + index, count), count)
             valid = np.isfinite(block).all(axis=0)
             return block if valid.all() else block[:, valid]
 
@@ -123,29 +127,43 @@ class Sampler:
             )
 
     def _probe(self) -> Layout:
-        # A model that mixes up its axes can look right at one width by chance, but not at two.
-        found = [self._evaluate(0, count) for count in (_PROBE, _PROBE + 4)]
-        if found[0][1] != found[1][1]:
-            raise InputError("the model's number of outputs changes with the number of trials")
-        return found[0][1]
+        """Learn what the model returns, and refuse one that mixes the trials with each other."""
+        blocks = self._draw(0, _PROBE)
+        try:
+            together, layout = self._apply(blocks, _PROBE)
+            again = self._apply(blocks, _PROBE)[0]
+            parts = [self._apply([b[:, i : i + 4] for b in blocks], 4)[0] for i in (0, 4, 8)]
+        except InputError:
+            raise
+        except (TypeError, ValueError) as error:
+            raise InputError(
+                f"the model failed on arrays of trials ({error}); {_ADVICE}"
+            ) from error
+        if len(parts[0]) != len(together):
+            raise InputError(f"the number of outputs changes with the number of trials; {_ADVICE}")
+        with np.errstate(invalid="ignore"):
+            spread = np.fmax.reduce(together, axis=1) - np.fmin.reduce(together, axis=1)
+            apart = np.abs(np.hstack(parts) - together) - 1e-12 * np.abs(together)
+            mixes = np.any(apart > 0.01 * spread[:, None])
+        if mixes and np.array_equal(together, again, equal_nan=True):
+            raise InputError(f"the model's result for one trial depends on the others; {_ADVICE}")
+        return layout
 
-    def _evaluate(self, stream: int, count: int) -> tuple[Array, Layout]:
+    def _draw(self, stream: int, count: int) -> list[Array]:
         entropy = np.random.SeedSequence(self.seed, spawn_key=(stream,))
         rng = np.random.Generator(np.random.SFC64(entropy))
+        return [source.draw(rng, count) for source in self._sources]
+
+    def _apply(self, blocks: list[Array], count: int) -> tuple[Array, Layout]:
         arguments = dict(self._constants)
-        for source in self._sources:
-            arguments |= source.arguments(source.draw(rng, count))
+        for source, block in zip(self._sources, blocks, strict=True):
+            # While probing, the draws are used again, and a model may change its arguments.
+            arguments |= source.arguments(block.copy() if count <= _PROBE else block)
         with np.errstate(all="ignore"):  # NaN is counted and reported instead
-            returned = self._model(**arguments)
-        if self._sources and np.isscalar(returned):
-            raise InputError(
-                f"the model returned one number for {count} trials: it must work on arrays, "
-                "and sum a vector input with axis=0"
-            )
-        block, layout = stack_outputs(returned, count)
-        if block.dtype.kind == "c":
+            table, layout = stack_outputs(self._model(**arguments), count)
+        if table.dtype.kind == "c":
             raise InputError("the model returned complex numbers: return their parts as a tuple")
-        return block, layout
+        return table.astype(float, copy=False), layout
 
 
 def _cores() -> int:

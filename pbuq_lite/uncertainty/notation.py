@@ -25,6 +25,8 @@ def concise(value: float, uncertainty: float) -> str:
     >>> concise(0.996, 0.1), concise(1.9614615e-6, 9.96e-11), concise(49884707.2, 2521)
     ('1.00(10)', '1.96146(10)e-06', '4.98847(25)e+07')
     """
+    if uncertainty < 1e-15 * abs(value):  # below the value's own rounding
+        uncertainty = 0
     if not (uncertainty > 0 and math.isfinite(uncertainty) and math.isfinite(value)):
         return f"{value:.12g}({uncertainty:g})"
     place = last_place(uncertainty)

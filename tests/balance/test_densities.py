@@ -43,6 +43,11 @@ def test_impossible_air_is_refused_by_name(arguments, message):
         pb.air_density(*arguments)
 
 
+def test_hectopascals_are_noticed():
+    with pytest.warns(pb.RangeWarning, match="hPa"):
+        pb.air_density(1013.25, 20, 0.4)
+
+
 def test_oil_follows_eq_14():
     at_20 = 912.7 + 0.752 * 300 - 1.65e-3 * 300**2 + 1.5e-6 * 300**3
     assert pb.oil_density(300e6, 25) == pytest.approx(at_20 * (1 - 5 * 7.8e-4), rel=1e-14)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import pbuq_lite as pb
-from pbuq_lite.companion.report import advice
+from pbuq_lite.companion.report import advice, cautions
 from pbuq_lite.crossfloat.template import csv_files, example_tables
 
 # Synthetic laboratories: area, distortion, the fluid's row and its density at (p, t), and the mode.
@@ -204,6 +204,16 @@ def test_one_seed_gives_one_result_for_any_workers(example):
     assert first.to_json() == second.to_json()
 
 
+def test_closely_spaced_pressures_are_distinct_and_a_rejected_curve_is_said(example):
+    dense = example.select([4] * 30)
+    steps = pb.Estimate(0.5 * np.arange(30), np.zeros(30))  # 1 % apart
+    trims = {"reference_trim": steps, "test_trim": steps}
+    assert (
+        len(pb.calibrate(replace(dense, quantities=dense.quantities | trims), 100, 1).curves) == 4
+    )
+    assert "fits much better" in " ".join(cautions(pb.calibrate(example, 100, 1, curve="constant")))
+
+
 def test_one_pressure_is_enough_for_a_constant_area_only(example):
     repeated = example.select([4, 4, 4])
     found = pb.calibrate(repeated, 1000, 1, curve="constant")
@@ -243,6 +253,9 @@ def test_a_result_loads_back_and_stands_as_a_reference(result, folder):
     (folder / "setup.csv").write_text("".join(lines).replace("temperature,20", "temperature,23"))
     with pytest.raises(pb.InputError, match="calibrated for 20 °C"):
         pb.read_crossfloat(folder, reference=loaded)
+    (folder / "setup.csv").write_text("".join(lines).replace("1.96151", "9.8"))
+    with pytest.raises(pb.InputError, match="row 7, column value: .*give the right result.json"):
+        pb.read_crossfloat(folder, reference=folder / "result.json")
 
 
 @pytest.mark.parametrize(

@@ -99,10 +99,26 @@ def test_a_system_of_equations():
     np.testing.assert_allclose(pb.propagate(polar, inputs).covariance, explicit.covariance, 1e-7)
 
 
+@pytest.mark.parametrize(
+    ("residual", "start", "x", "root"),
+    [
+        (lambda y, x: y * y - x, 1.0, 1e-24, 1e-12),
+        (lambda y, x: y - x, 0.0, 1e7, 1e7),
+        (lambda y, x: y * 2e-6 * (1 + 1e-12 * y) - x, 0, 200.02, 1e8),
+        (lambda y, x: np.exp(y) - x, 1.0, 1.0, 0),
+        (lambda y, x: y**3 + y - x, 1.0, 0.0, 0),
+    ],
+)
+def test_a_start_of_the_wrong_size(residual, start, x, root):
+    assert pb.implicit(residual, start)(x=x) == pytest.approx(
+        root, rel=1e-9, abs=0 if root else 1e-15
+    )
+
+
 def test_an_equation_without_a_root_is_an_error():
     model = pb.implicit(lambda y, x: y * y + x, start=1.0)
     with pytest.raises(pb.ConvergenceError, match="start"):
-        model(x=2.0)
+        model(x=1e-24)
     with pytest.raises(pb.InputError, match="the model's result is NaN"):
         pb.propagate(model, {"x": stats.norm(2, 0.1)})
 

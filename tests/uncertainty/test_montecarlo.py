@@ -150,7 +150,9 @@ def test_a_bar_is_shown_only_to_somebody_watching(capsys):
         (identity, {"trials": 10.5}, "trials is 10.5"),
         (identity, {"seed": -1}, "seed is -1"),
         (lambda x: x * np.nan, {"trials": 50}, "NaN or infinity in 50 of 50"),
-        (lambda x: np.sum(x), {}, "one number"),
+        (lambda x: np.sum(x), {}, "depends on the others"),
+        (lambda x: np.mean([x, x]) + 1e-6 * x, {}, "depends on the others"),
+        (lambda x: max(x, 0), {}, "failed on arrays"),
         (lambda x: np.column_stack([x, x]), {}, "several outputs as a tuple"),
     ],
 )
