@@ -38,5 +38,6 @@ def table(columns: Mapping[str, Any], *, markup: Collection[str] = ()) -> None:
             cells.append(["–" if x is None else format(x, spec) for x in numbers])
         else:
             cells.append([str(x) if heading in markup else as_text(x) for x in column])
-        align += "r" if numeric else "l"
+        rounded = all(re.fullmatch(r"[-+–\d.e]*", str(x)) for x in column)
+        align += "r" if numeric or rounded else "l"
     show(markdown_table(list(columns), zip(*cells, strict=True), align))

@@ -75,6 +75,8 @@ def test_a_page_is_whole_offline_and_fits_a_phone(site, name):
     )
     assert all(width and len(alt) > 30 and ".png" not in alt for width, alt in images)
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    starts = "all => all.map(x => x.getBoundingClientRect().left)"
+    assert min(page.eval_on_selector_all("div.math mjx-container", starts), default=0) >= 0
     assert failed == []
 
     for link in set(page.eval_on_selector_all("a[href]", "all => all.map(x => x.href)")):
