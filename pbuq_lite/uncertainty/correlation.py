@@ -9,7 +9,7 @@ from pbuq_lite.arrays import Array, finite, non_negative, one_each, require
 from pbuq_lite.errors import InputError
 
 
-def checked_correlation(matrix: ArrayLike, size: int, name: str = "correlation") -> Array:
+def _checked_correlation(matrix: ArrayLike, size: int, name: str = "correlation") -> Array:
     """A valid correlation matrix. One that is impossible only through rounding is mended."""
     r = finite(name, matrix)
     require(np.abs(r) <= 1 + 1e-12, name, r, "lie between -1 and 1")
@@ -41,7 +41,7 @@ def split_covariance(covariance: Array) -> tuple[Array, Array]:
     return u, r
 
 
-def matrix_root(correlation: Array) -> Array:
+def _matrix_root(correlation: Array) -> Array:
     """A matrix L with L·Lᵀ = `correlation`, the same on every machine, also for r = ±1."""
     try:
         return np.linalg.cholesky(correlation)
@@ -77,10 +77,10 @@ class Correlated:
         self.uncertainties = one_each(
             "uncertainties", non_negative("uncertainties", uncertainties), size
         )
-        self.correlation = checked_correlation(correlation, size)
+        self.correlation = _checked_correlation(correlation, size)
         require(dof > 0, "dof", dof, "be positive")
         self.dof = float(dof)
-        self._root = self.uncertainties[:, None] * matrix_root(self.correlation)
+        self._root = self.uncertainties[:, None] * _matrix_root(self.correlation)
 
     @classmethod
     def from_covariance(cls, values: ArrayLike, covariance: ArrayLike) -> Self:
@@ -93,7 +93,7 @@ class Correlated:
         allowed = ~(exact | exact[:, None]) | (matrix == 0)
         require(allowed, "covariance", matrix, "be 0, as one of its variances is")
         u, r = split_covariance(matrix)
-        return cls(values, u, checked_correlation(r, u.size, "the correlation of covariance"))
+        return cls(values, u, _checked_correlation(r, u.size, "the correlation of covariance"))
 
     def mean(self) -> Array:
         """The estimates."""

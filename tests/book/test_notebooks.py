@@ -76,6 +76,12 @@ def test_parameters_are_the_recorded_ones_and_papermill_sees_them(name):
     assert list(papermill.inspect_notebook(str(PATHS[name]))) == list(found)
 
 
+@pytest.mark.parametrize("name", PATHS)
+def test_code_cells_are_short(name):
+    code = [cell.source for cell in read_chapter(name).cells if cell.cell_type == "code"]
+    assert max(len(source.splitlines()) for source in code) <= 35
+
+
 @pytest.mark.parametrize("name", LESSONS)
 def test_a_lesson_has_its_opening_take_aways_and_exercises(name):
     text = prose(name)
