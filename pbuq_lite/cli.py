@@ -13,16 +13,16 @@ import nbformat
 from nbformat.v4 import new_markdown_cell
 
 from pbuq_lite import __version__
-from pbuq_lite.companion import audit
-from pbuq_lite.companion.classroom import MOST_STUDENTS, class_set, read_roster
-from pbuq_lite.companion.export import exported
-from pbuq_lite.companion.ledger import read_ledger, tally
-from pbuq_lite.companion.notebooks import outcomes, read_chapter, records, tags
-from pbuq_lite.companion.page import to_html
-from pbuq_lite.companion.parameters import parameters_of, read_parameter_file, typed
-from pbuq_lite.companion.plain import to_plain
+from pbuq_lite.companion.classroom import class_set, read_roster
+from pbuq_lite.companion.classroom.assignments import MOST_STUDENTS
+from pbuq_lite.companion.ledger import audit, read_ledger, tally
+from pbuq_lite.companion.notebooks import read_chapter, records, tags
+from pbuq_lite.companion.notebooks.export import exported
+from pbuq_lite.companion.notebooks.page import to_html
+from pbuq_lite.companion.notebooks.parameters import parameters_of, read_parameter_file, typed
+from pbuq_lite.companion.notebooks.plain import to_plain
+from pbuq_lite.companion.notebooks.runner import NotebookError, execute
 from pbuq_lite.companion.report import cautions
-from pbuq_lite.companion.runner import NotebookError, execute
 from pbuq_lite.companion.saving import check_free, save
 from pbuq_lite.crossfloat.curves import CURVES
 from pbuq_lite.crossfloat.reader import read_crossfloat
@@ -73,7 +73,7 @@ def check(chapters: tuple[str, ...], json_file: Path | None, seed: int | None, f
         seeded = seed is not None and "seed" in parameters_of(notebook)
         try:
             run = execute(notebook, {"seed": seed} if seeded else {}, _title_if_watched(name))
-            problems, found = audit.problems(name, run), outcomes(run)
+            problems, found = audit.problems(name, run), audit.outcomes(run)
         except (InputError, NotebookError) as error:
             problems, found = [str(error)], []
         count = tally(Counter(outcome.verdict for outcome in found))

@@ -14,7 +14,7 @@ import pbuq_lite as pb
 from pbuq_lite import resources
 from pbuq_lite.cli import main
 from pbuq_lite.companion.notebooks import chapter_paths, read_chapter
-from pbuq_lite.companion.parameters import parameters_of, read_parameter_file, typed
+from pbuq_lite.companion.notebooks.parameters import parameters_of, read_parameter_file, typed
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ from pbuq_lite import resources
 from pbuq_lite.companion.notebooks import chapter_paths, read_chapter
 
 ROOT = resources.BOOK.parent
-LAYERS = {"uncertainty": 1, "balance": 1, "crossfloat": 2, "companion": 3, "cli": 4}
+LAYERS = {"tables": 1, "uncertainty": 1, "balance": 1, "crossfloat": 2, "companion": 3, "cli": 4}
 
 
 def imports(source):
@@ -25,15 +25,17 @@ def imports(source):
 
 
 def test_imports_point_one_way():
-    for file in (ROOT / "pbuq_lite").glob("*/*.py"):
-        own = file.parent.name
+    for file in (ROOT / "pbuq_lite").glob("*/**/*.py"):
+        own = file.relative_to(ROOT).parts[1]
         for parts in imports(file.read_text("utf-8")):
             if parts[0] == "pbuq_lite" and parts[1] != own:
                 assert LAYERS.get(parts[1], 0) < LAYERS[own], (file.name, parts)
 
 
 def test_importing_the_package_loads_neither_matplotlib_nor_jupyter():
-    code = "import sys, pbuq_lite; print(*{name.split('.')[0] for name in sys.modules})"
+    code = (
+        "import sys; from pbuq_lite import *; print(*{name.split('.')[0] for name in sys.modules})"
+    )
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True
     ).stdout.split()

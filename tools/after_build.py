@@ -6,7 +6,7 @@ from pathlib import Path
 import nbformat
 
 from pbuq_lite import resources
-from pbuq_lite.companion import audit, scoreboard
+from pbuq_lite.companion.ledger import audit, scoreboard
 from pbuq_lite.companion.notebooks import chapter_paths
 
 BUILD = Path(__file__).resolve().parent.parent / "_build"

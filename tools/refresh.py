@@ -10,7 +10,7 @@ from nbformat import NotebookNode
 
 from pbuq_lite.companion.display import RECORD
 from pbuq_lite.companion.notebooks import chapter_paths, read_chapter
-from pbuq_lite.companion.runner import execute
+from pbuq_lite.companion.notebooks.runner import execute
 
 
 def refresh(name: str) -> None:

@@ -9,9 +9,9 @@ from dataclasses import asdict
 from typing import Any
 
 from pbuq_lite import resources
-from pbuq_lite.companion.comparison import Recomputed, judge, outcome_table
 from pbuq_lite.companion.display import show
 from pbuq_lite.companion.ledger import read_ledger, tally
+from pbuq_lite.companion.ledger.comparison import Recomputed, judge, outcome_table
 from pbuq_lite.companion.style import use_style
 from pbuq_lite.errors import InputError
 from pbuq_lite.suggestions import did_you_mean

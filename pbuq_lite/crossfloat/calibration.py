@@ -9,12 +9,13 @@ from scipy import stats
 
 from pbuq_lite.arrays import Array, whole
 from pbuq_lite.crossfloat.curves import CURVES, design, parameters
-from pbuq_lite.crossfloat.data import SIDES, CrossFloat, Estimate
+from pbuq_lite.crossfloat.data import SIDES, CrossFloat
 from pbuq_lite.crossfloat.fitting import Points
 from pbuq_lite.crossfloat.model import measure
 from pbuq_lite.crossfloat.result import Calibration
 from pbuq_lite.crossfloat.schema import MOST_TRIALS
 from pbuq_lite.errors import InputError
+from pbuq_lite.estimate import Estimate
 from pbuq_lite.uncertainty.adaptive import numerical_tolerance
 from pbuq_lite.uncertainty.gum import Propagation, propagate
 from pbuq_lite.uncertainty.joint import JointSummary

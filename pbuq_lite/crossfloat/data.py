@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 from scipy import stats
@@ -10,17 +10,11 @@ from scipy import stats
 from pbuq_lite.arrays import Array, finite, non_negative
 from pbuq_lite.crossfloat.schema import MASSES, POINTS
 from pbuq_lite.errors import InputError
+from pbuq_lite.estimate import Estimate
 from pbuq_lite.suggestions import did_you_mean
 from pbuq_lite.uncertainty.correlation import Correlated
 
 SIDES = ("reference", "test")
-
-
-class Estimate(NamedTuple):
-    """A value and its standard uncertainty: two numbers, or two arrays."""
-
-    value: Any
-    uncertainty: Any
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from pbuq_lite.arrays import Array
-from pbuq_lite.crossfloat.data import SIDES, Estimate
-from pbuq_lite.crossfloat.faults import quoted
-from pbuq_lite.crossfloat.files import key
-from pbuq_lite.crossfloat.numerals import is_date
+from pbuq_lite.crossfloat.data import SIDES
 from pbuq_lite.crossfloat.schema import MASSES, MOST_PIECES
-from pbuq_lite.crossfloat.table import Table
+from pbuq_lite.estimate import Estimate
 from pbuq_lite.suggestions import did_you_mean
+from pbuq_lite.tables.faults import quoted
+from pbuq_lite.tables.grid import key
+from pbuq_lite.tables.numerals import is_date
+from pbuq_lite.tables.table import Table
 
 _SEPARATOR = r"[\s,;+]+"
 _CONVERTED = re.compile(

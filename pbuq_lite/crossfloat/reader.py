@@ -9,16 +9,19 @@ import numpy as np
 
 from pbuq_lite import resources
 from pbuq_lite.balance.air import FORMULA_UNCERTAINTY
-from pbuq_lite.crossfloat.data import SIDES, CrossFloat, Estimate
-from pbuq_lite.crossfloat.faults import Faults
-from pbuq_lite.crossfloat.files import Grid, load_grids
+from pbuq_lite.crossfloat.data import SIDES, CrossFloat
 from pbuq_lite.crossfloat.loads import read_loads, read_masses
 from pbuq_lite.crossfloat.model import measure
 from pbuq_lite.crossfloat.result import Calibration
-from pbuq_lite.crossfloat.schema import LABELS, MASSES, MOST_PIECES, MOST_POINTS, POINTS, Number
+from pbuq_lite.crossfloat.schema import LABELS, MASSES, MOST_PIECES, MOST_POINTS, POINTS
 from pbuq_lite.crossfloat.setup_table import Setup, read_setup
-from pbuq_lite.crossfloat.table import Table
 from pbuq_lite.errors import ConvergenceError, InputError
+from pbuq_lite.estimate import Estimate
+from pbuq_lite.tables.faults import Faults
+from pbuq_lite.tables.files import load_grids
+from pbuq_lite.tables.grid import Grid
+from pbuq_lite.tables.rules import Number
+from pbuq_lite.tables.table import Table
 
 _MOST_ROWS = {"setup": 100, "masses": 2 * MOST_PIECES, "points": MOST_POINTS}
 _WRONG_LOAD = 0.02  # no balance's area changes by this fraction over its range
@@ -36,7 +39,7 @@ def read_crossfloat(
     if isinstance(reference, str | os.PathLike):
         reference = Calibration.load(reference)
     faults = Faults()
-    grids = load_grids(Path(path), faults)
+    grids = load_grids(Path(path), LABELS, faults)
     setup_table = _table(grids, "setup", {}, faults)
     setup = read_setup(setup_table, reference) if setup_table else Setup()
     if reference:

@@ -14,9 +14,9 @@ from scipy import special
 
 from pbuq_lite.arrays import Array, finite, probability
 from pbuq_lite.crossfloat.curves import CURVES, area_and_slopes
-from pbuq_lite.crossfloat.data import Estimate
-from pbuq_lite.crossfloat.schema import MOST_BYTES
 from pbuq_lite.errors import InputError
+from pbuq_lite.estimate import Estimate
+from pbuq_lite.tables.grid import MOST_BYTES
 from pbuq_lite.uncertainty.excess import effective_dof
 from pbuq_lite.uncertainty.joint import JointSummary, summary_from
 from pbuq_lite.uncertainty.notation import concise

@@ -3,32 +3,11 @@
 The ranges are wide. They are there to catch a slip of unit or decimal mark, not to judge a balance.
 """
 
-from dataclasses import dataclass
+from pbuq_lite.tables.rules import Number, Text
 
-MOST_BYTES = 5_000_000  # in one file
 MOST_POINTS = 300
 MOST_PIECES = 300  # on one balance
 MOST_TRIALS = 20_000_000
-
-
-@dataclass(frozen=True)
-class Number:
-    """A numeric quantity. Limits are in `unit`; `largest_u` bounds its standard uncertainty."""
-
-    unit: str
-    low: float
-    high: float
-    largest_u: float
-    required: bool = False
-    default: float | None = None
-
-
-@dataclass(frozen=True)
-class Text:
-    """A textual setting: one of `choices`, or free text if there are none."""
-
-    choices: tuple[str, ...] = ()
-    required: bool = False
 
 
 _BALANCE: dict[str, Number | Text] = {
@@ -83,7 +62,7 @@ POINTS = {
         **_EVERY_MODE,
         "air_pressure": Number("Pa", 40_000, 120_000, 5000, required=True),
         "air_temperature": _TEMPERATURE,
-        "humidity": Number("", 0, 1, 0.5, required=True),
+        "humidity": Number("", 0, 1, 0.5, required=True, percent=True),
     },
     "absolute": {
         **_EVERY_MODE,

@@ -2,16 +2,17 @@
 
 from dataclasses import dataclass, field
 
-from pbuq_lite.crossfloat.data import Estimate
-from pbuq_lite.crossfloat.faults import quoted
-from pbuq_lite.crossfloat.files import key
 from pbuq_lite.crossfloat.model import NAMED_FLUIDS
 from pbuq_lite.crossfloat.result import Calibration
-from pbuq_lite.crossfloat.schema import SETUP, Number, Text, flat_name
-from pbuq_lite.crossfloat.table import Table
-from pbuq_lite.crossfloat.units import conversion
+from pbuq_lite.crossfloat.schema import SETUP, flat_name
 from pbuq_lite.errors import InputError
+from pbuq_lite.estimate import Estimate
 from pbuq_lite.suggestions import did_you_mean
+from pbuq_lite.tables.faults import quoted
+from pbuq_lite.tables.grid import key
+from pbuq_lite.tables.rules import Number, Text
+from pbuq_lite.tables.table import Table
+from pbuq_lite.tables.units import conversion
 
 _ADOPTED = ("reference_area", "reference_distortion", "reference_correlation")
 

@@ -7,19 +7,17 @@ import papermill
 import pytest
 
 from pbuq_lite import resources
-from pbuq_lite.companion import audit, scoreboard
 from pbuq_lite.companion.chapter import book_parameters
-from pbuq_lite.companion.export import exported
-from pbuq_lite.companion.ledger import read_ledger
+from pbuq_lite.companion.ledger import audit, read_ledger, scoreboard
 from pbuq_lite.companion.notebooks import (
     chapter_paths,
-    outcomes,
     read_chapter,
     reading_order,
     records,
     tags,
 )
-from pbuq_lite.companion.parameters import parameters_of
+from pbuq_lite.companion.notebooks.export import exported
+from pbuq_lite.companion.notebooks.parameters import parameters_of
 
 PATHS = chapter_paths()
 LESSONS = [
@@ -34,7 +32,9 @@ def prose(name):
 
 
 def test_every_ledger_row_is_compared_once_by_its_chapter():
-    compared = Counter((name, o.entry) for name in PATHS for o in outcomes(read_chapter(name)))
+    compared = Counter(
+        (name, o.entry) for name in PATHS for o in audit.outcomes(read_chapter(name))
+    )
     assert compared == Counter((entry.chapter, entry) for entry in read_ledger())
 
 

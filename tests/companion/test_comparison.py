@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import pbuq_lite as pb
-from pbuq_lite.companion import Chapter, counted, exact, replication, sampled, unverifiable
+from pbuq_lite.companion import Chapter, counted, exact, sampled, unverifiable
 from pbuq_lite.companion.chapter import book_parameters
-from pbuq_lite.companion.comparison import judge
-from pbuq_lite.companion.ledger import Entry, read_ledger
-from pbuq_lite.companion.scoreboard import by_number, by_place
+from pbuq_lite.companion.ledger import Entry, read_ledger, replication
+from pbuq_lite.companion.ledger.comparison import judge
+from pbuq_lite.companion.ledger.scoreboard import by_number, by_place
 
 ENTRY = Entry("p", "x", "c", "Table 1", "x", "=", "1.50", "m", "inputs", "reproduced", "")
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pbuq_lite.arrays import Array, finite, non_negative
-from pbuq_lite.companion.ledger import Entry
+from pbuq_lite.companion.ledger.entries import Entry
 from pbuq_lite.uncertainty.notation import as_text, last_place, markdown_table, to_place
 
 

@@ -5,8 +5,9 @@ from typing import Any
 from pbuq_lite.companion.display import show, table
 from pbuq_lite.crossfloat.data import SIDES
 from pbuq_lite.crossfloat.result import Calibration
-from pbuq_lite.crossfloat.schema import MASSES, POINTS, SETUP, Number, flat_name
-from pbuq_lite.crossfloat.units import shown_unit
+from pbuq_lite.crossfloat.schema import MASSES, POINTS, SETUP, flat_name
+from pbuq_lite.tables.rules import Number
+from pbuq_lite.tables.units import shown_unit
 
 _LABELS = {
     "scatter": "Scatter of the points (Type A)",

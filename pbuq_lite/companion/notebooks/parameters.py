@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import yaml
 from nbformat import NotebookNode
 
-from pbuq_lite.companion.notebooks import tags
+from pbuq_lite.companion.notebooks.stored import tags
 from pbuq_lite.errors import InputError
 from pbuq_lite.suggestions import did_you_mean
 

@@ -14,7 +14,7 @@ from pygments import highlight
 from pygments.formatters.html import HtmlFormatter
 from pygments.lexers.python import PythonLexer
 
-from pbuq_lite.companion.notebooks import tags
+from pbuq_lite.companion.notebooks.stored import tags
 
 # Only what the Markdown marked as mathematics is typeset, never a user's dollar sign.
 _MATHJAX_SETTINGS = """window.MathJax = {

@@ -8,9 +8,7 @@ import yaml
 from nbformat import NotebookNode
 
 from pbuq_lite import resources
-from pbuq_lite.companion.comparison import Outcome
 from pbuq_lite.companion.display import RECORD
-from pbuq_lite.companion.ledger import Entry
 from pbuq_lite.errors import InputError
 from pbuq_lite.suggestions import did_you_mean
 
@@ -44,9 +42,3 @@ def records(notebook: NotebookNode, key: str) -> list[Any]:
     outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
     found = (output.get("metadata", {}).get(RECORD, {}) for output in outputs)
     return [record[key] for record in found if key in record]
-
-
-def outcomes(notebook: NotebookNode) -> list[Outcome]:
-    """Every comparison with a paper that the notebook has shown."""
-    rows = (row for table in records(notebook, "outcomes") for row in table)
-    return [Outcome(**{**row, "entry": Entry(**row["entry"])}) for row in rows]

@@ -5,9 +5,15 @@ from typing import Any
 
 from nbformat import NotebookNode
 
-from pbuq_lite.companion.comparison import Outcome
-from pbuq_lite.companion.ledger import read_ledger
-from pbuq_lite.companion.notebooks import outcomes, read_chapter, records
+from pbuq_lite.companion.ledger.comparison import Outcome
+from pbuq_lite.companion.ledger.entries import Entry, read_ledger
+from pbuq_lite.companion.notebooks import read_chapter, records
+
+
+def outcomes(notebook: NotebookNode) -> list[Outcome]:
+    """Every comparison with a paper that the notebook has shown."""
+    rows = (row for table in records(notebook, "outcomes") for row in table)
+    return [Outcome(**{**row, "entry": Entry(**row["entry"])}) for row in rows]
 
 
 def problems(name: str, run: NotebookNode) -> list[str]:

@@ -3,10 +3,11 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
-from pbuq_lite.companion.comparison import outcome_table
 from pbuq_lite.companion.display import show
-from pbuq_lite.companion.ledger import VERDICTS, Entry, read_ledger, tally
-from pbuq_lite.companion.notebooks import outcomes, read_chapter
+from pbuq_lite.companion.ledger.audit import outcomes
+from pbuq_lite.companion.ledger.comparison import outcome_table
+from pbuq_lite.companion.ledger.entries import VERDICTS, Entry, read_ledger, tally
+from pbuq_lite.companion.notebooks import read_chapter
 
 BASES = {"inputs": "from the raw inputs", "printed": "from other printed numbers"}
 _WORST_FIRST = ("differs", "conditional", "unverifiable", "reproduced")

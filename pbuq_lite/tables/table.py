@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from pbuq_lite.crossfloat.data import Estimate
-from pbuq_lite.crossfloat.faults import Faults, quoted
-from pbuq_lite.crossfloat.files import Grid, key
-from pbuq_lite.crossfloat.numerals import decimal_marks, parse_number
-from pbuq_lite.crossfloat.schema import Number
-from pbuq_lite.crossfloat.units import Conversion, conversion, shown_unit
 from pbuq_lite.errors import InputError
+from pbuq_lite.estimate import Estimate
 from pbuq_lite.suggestions import nearest
+from pbuq_lite.tables.faults import Faults, quoted
+from pbuq_lite.tables.grid import Grid, key
+from pbuq_lite.tables.numerals import decimal_marks, parse_number
+from pbuq_lite.tables.rules import Number
+from pbuq_lite.tables.units import Conversion, conversion, shown_unit
 
 _HEADING = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\))", re.DOTALL)
 _NOTES = ("note", "comment", "remark")
@@ -30,6 +30,12 @@ class Table:
         self.columns: dict[str, int] = {}
         self._units: dict[str, str] = {}
         self._note_columns: list[int] = []
+        self._percentages = {
+            prefix + name for name, rule in numbers.items() if rule.percent for prefix in ("", "u_")
+        }
+        self._optional_words = [
+            name.rpartition("_")[2] for name, rule in numbers.items() if not rule.required
+        ]
         known = [*labels, *(prefix + name for name in numbers for prefix in ("", "u_", "k_"))]
         headings = ((n, {_heading(c)[0] for c in row}) for n, row in grid.rows.items())
         self.header_row = next((n for n, names in headings if len(names & {*known}) > 1), 0)
@@ -73,7 +79,7 @@ class Table:
     def column(self, name: str, rule: Number) -> Estimate:
         """A quantity that has its own columns, for every row."""
         columns = (name, f"u_{name}", f"k_{name}")
-        if name == "humidity" and name in self.columns:
+        if rule.percent and name in self.columns:
             for column in columns[:2]:
                 if self._units.get(column) == "":
                     self.fault("the unit is missing; add [%], or [1]", self.header_row, column)
@@ -122,7 +128,7 @@ class Table:
 
     def _number(self, row: int, column: str, unit: Conversion | None, empty: float | None) -> float:
         cell = self.cell(row, column)
-        if isinstance(cell, str) and column.endswith("humidity") and cell.endswith("%") and unit:
+        if isinstance(cell, str) and column in self._percentages and cell.endswith("%") and unit:
             return self._parsed(cell[:-1].strip(), row, column) * 0.01 / unit.scale
         if cell != "":
             return self._parsed(cell, row, column)
@@ -141,16 +147,12 @@ class Table:
     def _implausible(
         self, row: int, column: str, value: float, low: float, high: float, unit: str
     ) -> None:
-        scale, unit = (100, "%") if column.endswith("humidity") else (1, shown_unit(unit))
+        scale, unit = (100, "%") if column in self._percentages else (1, shown_unit(unit))
         what = f" for {key(self.text(row, 'quantity'))}" if "quantity" in self.columns else ""
-        self.fault(
-            f"{value * scale:.6g} {unit} is implausible{what} (expected {low * scale:g} to "
-            f"{high * scale:g} {unit}); check the value, its unit and its decimal mark".replace(
-                "  ", " "
-            ).replace(" )", ")"),
-            row,
-            column,
-        )
+        given = f"{value * scale:.6g} {unit}".strip()
+        expected = f"{low * scale:g} to {high * scale:g} {unit}".strip()
+        remedy = "check the value, its unit and its decimal mark"
+        self.fault(f"{given} is implausible{what} (expected {expected}); {remedy}", row, column)
 
     def _conversion(self, column: str, rule: Number) -> Conversion | None:
         if column not in self._units:
@@ -182,12 +184,16 @@ class Table:
                     )
             elif name.startswith(_NOTES):
                 self._note_columns.append(index)
-            # Passing over a misspelt column would make an uncertainty or a trim mass zero.
-            elif match or unit or re.search(r"^[uk]_|^u$|trim|unc|std|coverage", name):
+            elif match or unit or self._may_hold_numbers(name):
                 remedy = f"did you mean '{match}'?" if match else "start its name with 'note'"
                 self.fault(f"this column is not known; {remedy}", self.header_row, quoted(cell))
             elif name:
                 self._faults.remarks.append(f"{self.file}: the column {quoted(cell)} is not used.")
+
+    def _may_hold_numbers(self, name: str) -> bool:
+        """Passing over such a column would make an uncertainty or an optional quantity zero."""
+        like_uncertainty = re.search(r"^[uk]_|^u$|unc|std|coverage", name)
+        return bool(like_uncertainty) or any(word in name for word in self._optional_words)
 
     def _take_rows(self, grid: Grid, header: list[Any]) -> None:
         width = max(index for index, cell in enumerate(header) if cell != "") + 1

@@ -5,7 +5,7 @@ import json
 import numpy as np
 
 from pbuq_lite.companion.display import say, show, table
-from pbuq_lite.companion.report_inputs import label
+from pbuq_lite.companion.report.inputs import label
 from pbuq_lite.crossfloat.curves import CURVES
 from pbuq_lite.crossfloat.result import Calibration
 from pbuq_lite.uncertainty.notation import as_text, last_place, to_place

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pbuq_lite.companion.notebooks import read_chapter
-from pbuq_lite.companion.runner import execute
+from pbuq_lite.companion.notebooks.runner import execute
 from pbuq_lite.errors import InputError
 from pbuq_lite.uncertainty.progress import progress_bar
 

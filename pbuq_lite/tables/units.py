@@ -5,8 +5,8 @@ import unicodedata
 from functools import cache
 from typing import Any, NamedTuple
 
-from pbuq_lite.crossfloat.faults import quoted
 from pbuq_lite.errors import InputError
+from pbuq_lite.tables.faults import quoted
 
 # Tried when the spelling as given has the wrong dimension, as in a header in capitals.
 _USUAL = {

@@ -9,7 +9,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from pbuq_lite import resources
-from pbuq_lite.companion.notebooks import tags
+from pbuq_lite.companion.notebooks.stored import tags
 
 _DIRECTIVE = re.compile(
     r"^(?P<fence>`{3,})\{(?P<name>[\w-]+)\} ?(?P<title>.*)\n(?::\w+:.*\n)*"

@@ -7,7 +7,7 @@ from scipy import stats
 
 from pbuq_lite.arrays import Array
 from pbuq_lite.companion.chapter import Chapter
-from pbuq_lite.companion.comparison import Recomputed, sampled
+from pbuq_lite.companion.ledger.comparison import Recomputed, sampled
 from pbuq_lite.crossfloat.model import measure
 from pbuq_lite.crossfloat.reader import example_crossfloat
 from pbuq_lite.uncertainty.correlation import Correlated

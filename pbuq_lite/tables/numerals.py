@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from pbuq_lite.crossfloat.faults import quoted
-from pbuq_lite.crossfloat.files import Uncalculated
 from pbuq_lite.errors import InputError
+from pbuq_lite.tables.faults import quoted
+from pbuq_lite.tables.grid import Uncalculated
 
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)  # 1,234: decimal or thousands?

@@ -7,8 +7,8 @@ import yaml
 from nbformat.v4 import new_code_cell
 
 from pbuq_lite import resources
-from pbuq_lite.companion.notebooks import read_chapter, reading_order
-from pbuq_lite.companion.plain import to_plain
+from pbuq_lite.companion.notebooks.plain import to_plain
+from pbuq_lite.companion.notebooks.stored import read_chapter, reading_order
 
 _FOR_LECTURERS = ("assignment",)  # it holds the answer key
 

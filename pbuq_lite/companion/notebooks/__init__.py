@@ -1,0 +1,11 @@
+"""The book's notebooks: finding, running, converting and exporting them."""
+
+from pbuq_lite.companion.notebooks.stored import (
+    chapter_paths,
+    read_chapter,
+    reading_order,
+    records,
+    tags,
+)
+
+__all__ = ["chapter_paths", "read_chapter", "reading_order", "records", "tags"]

@@ -1,0 +1,1 @@
+"""Tables as people save them: encodings, numerals, units, faults. Nothing here knows a balance."""

@@ -1,0 +1,89 @@
+"""From a CSV file to a grid of cells, whatever its encoding and its separator."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from pbuq_lite.errors import InputError
+from pbuq_lite.tables.faults import Faults
+from pbuq_lite.tables.grid import MOST_BYTES, MOST_ROWS, Grid, key, trimmed
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+def load_csv(file: Path, names: Collection[str], faults: Faults) -> Grid | None:
+    """One CSV file. Its separator is the one that best reveals the column `names`."""
+    try:
+        if file.exists() and not file.is_file():
+            raise InputError("this is not a file; give the CSV file itself")
+        if file.stat().st_size > MOST_BYTES:
+            raise InputError(f"the file is over the limit of {MOST_BYTES // 10**6} MB; shorten it")
+        return Grid(file.name, _split(_decode(file, faults), names))
+    except InputError as error:
+        faults.add(file.name, str(error))
+    except OSError as error:
+        faults.add(file.name, f"it cannot be read ({error.strerror}); check its path")
+    return None
+
+
+def _decode(file: Path, faults: Faults) -> str:
+    raw = file.read_bytes()
+    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError("this is a workbook with the name of a CSV file; save it as CSV")
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+    if encoding is None and raw.count(0) > len(raw) / 4:  # UTF-16 without its mark
+        encoding = "utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"
+    try:
+        text = raw.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"the text is not valid {encoding}; save it again as UTF-8") from None
+        # Digits are the same in every code page, and a unit that differs is refused later.
+        faults.remarks.append(
+            f"{file.name} is not UTF-8 and was read as Windows-1252; if a name or a note looks "
+            "wrong, save the file as CSV UTF-8."
+        )
+        text = raw.decode("cp1252", errors="replace")
+    text = text.lstrip("\ufeff").rstrip("\x1a\x00")
+    if "\x00" in text:
+        raise InputError("this is not a text file; save the table as CSV")
+    return text
+
+
+def _split(text: str, names: Collection[str]) -> dict[int, list[Any]]:
+    def reader(delimiter: str) -> Any:
+        lines = io.StringIO(text.replace("\r\r\n", "\n"), newline=None)
+        spaced = delimiter != "\t"
+        return csv.reader(lines, delimiter=delimiter, skipinitialspace=spaced)
+
+    def header_names(delimiter: str) -> int:
+        lines = text[:50_000].splitlines()
+        rows = (line.split(delimiter) for line in lines)
+        bare = ({key(re.split(r"[\[(]", cell)[0].strip(' "_')) for cell in row} for row in rows)
+        return max((len(row & set(names)) for row in bare), default=0)
+
+    delimiter = max(",;\t|", key=header_names)
+    rows: dict[int, list[Any]] = {}
+    number = 0
+    try:
+        # A quote that is never closed would swallow the rows after it.
+        for number, row in enumerate(reader(delimiter), 1):
+            if number > MOST_ROWS * 60 or len(rows) > MOST_ROWS:
+                raise InputError(f"the file is over the limit of {MOST_ROWS} rows; shorten it")
+            if any(line.count(delimiter) > 3 for cell in row for line in cell.split("\n")[1:]):
+                raise csv.Error("a quotation mark is not closed")
+            if any(cells := [trimmed(cell) for cell in row]):
+                rows[number] = cells
+    except csv.Error as error:
+        raise InputError(f"near row {max(number, 1)}, {error}; check the quotation marks") from None
+    return rows
