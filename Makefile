@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: book test refresh benchmark clean
+.PHONY: book test test-slow refresh benchmark clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . -W --keep-going --all
@@ -12,7 +12,10 @@ test: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 -rs
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 -rs -m "not slow"
+
+test-slow: $(READY)
+	$(BIN)/python -m pytest tests -n auto --maxprocesses 4 --dist load -m slow
 
 # Stores new outputs in the notebooks: all of them, or those named in CHAPTERS.
 refresh: $(READY)

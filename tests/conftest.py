@@ -16,6 +16,8 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+collect_ignore_glob = ["released/notebooks-*"]  # they hold no outputs for nbval to compare
+
 
 @pytest.fixture(scope="session")
 def example():

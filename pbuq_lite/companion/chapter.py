@@ -31,26 +31,28 @@ class Chapter:
         published = book_parameters()
         if name not in published:
             raise InputError(f"no chapter is named {name!r}{did_you_mean(name, published)}")
-        for parameter, default in published[name].items():
-            _check_type(parameter, namespace.get(parameter), default)
+        # A notebook that was exported earlier lacks the parameters added since, and may
+        # compare numbers that have moved to another chapter on the same paper.
+        defaults = {key: value for key, value in published[name].items() if key in namespace}
+        for parameter, default in defaults.items():
+            _check_type(parameter, namespace[parameter], default)
         ledger = read_ledger()
-        self._entries = {entry.id: entry for entry in ledger if entry.chapter == name}
-        papers = {entry.paper for entry in self._entries.values()}
-        self._printed = {entry.id: entry for entry in ledger if entry.paper in papers}
+        papers = {entry.paper for entry in ledger if entry.chapter == name}
+        self._entries = {entry.id: entry for entry in ledger if entry.paper in papers}
         self._changed = [
             parameter
-            for parameter, default in published[name].items()
+            for parameter, default in defaults.items()
             if namespace[parameter] != default and parameter not in _RUN_SETTINGS
         ]
         use_style()
 
     def printed(self, id: str) -> float:
         """A number as this chapter's paper prints it, in the paper's unit."""
-        return float(self._printed[id].number)
+        return float(self._entries[id].number)
 
     def last_digit(self, id: str) -> float:
         """One unit in the last place of a printed number."""
-        return self._printed[id].last_digit
+        return self._entries[id].last_digit
 
     def compare(self, values: Mapping[str, Recomputed]) -> None:
         """Show recomputed values beside the printed ones, with tolerance and verdict."""

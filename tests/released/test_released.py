@@ -7,12 +7,12 @@ import inspect
 import json
 from pathlib import Path
 
-import pytest
-
 import pbuq_lite as pb
+import pytest
 from pbuq_lite.cli import main
-from pbuq_lite.companion.chapter import book_parameters
+from pbuq_lite.companion.chapter import Chapter, book_parameters
 from pbuq_lite.companion.notebooks import chapter_paths, read_chapter
+from pbuq_lite.moved import MOVED
 
 HERE = Path(__file__).parent
 
@@ -71,6 +71,20 @@ def test_exported_notebooks_keep_their_imports():
         assert hasattr(importlib.import_module(module), name) or importlib.import_module(
             f"{module}.{name}"
         )
+
+
+@pytest.mark.parametrize(("old", "new"), MOVED.items())
+def test_an_old_name_is_the_same_module(old, new):
+    assert importlib.import_module(old) is importlib.import_module(new)
+    assert importlib.import_module(new).__spec__.name == new
+
+
+def test_a_notebook_may_lack_a_parameter_that_was_added_later():
+    older = dict(book_parameters()["area-and-distortion"])
+    del older["height"]
+    assert Chapter("area-and-distortion", older).printed("area") == 1.9613197257
+    with pytest.raises(pb.InputError, match="reference_area is 'big'"):
+        Chapter("area-and-distortion", older | {"reference_area": "big"})
 
 
 @pytest.mark.parametrize("path", ["format-1", "format-1/crossfloat.xlsx"])
