@@ -1,7 +1,7 @@
 """Writing results: all of them or none, and over nothing of a user's unless told to."""
 
 import os
-import tempfile
+import secrets
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
@@ -30,8 +30,11 @@ def save(files: Mapping[Path, str | bytes], force: bool) -> None:
     try:
         for path, content in files.items():
             path.parent.mkdir(parents=True, exist_ok=True)
-            drafts[path] = Path(tempfile.mkdtemp(prefix=".pbuq-", dir=path.parent)) / path.name
-            drafts[path].write_bytes(content.encode() if isinstance(content, str) else content)
+            # Not from tempfile: only their owner may read its files, also after they are moved.
+            draft = path.with_name(f".pbuq-{secrets.token_hex(8)}")
+            with draft.open("xb") as stream:
+                drafts[path] = draft
+                stream.write(content.encode() if isinstance(content, str) else content)
         for path, draft in drafts.items():
             draft.replace(path)
     except OSError as error:
@@ -39,4 +42,3 @@ def save(files: Mapping[Path, str | bytes], force: bool) -> None:
     finally:
         for draft in drafts.values():
             draft.unlink(missing_ok=True)
-            draft.parent.rmdir()
