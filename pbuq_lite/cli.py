@@ -1,4 +1,4 @@
-"""The `pbuq` command."""
+"""The `pbuq` command. Each command imports what it needs, so that the others start at once."""
 
 import io
 import json
@@ -9,26 +9,11 @@ from pathlib import Path
 from typing import Any
 
 import click
-import nbformat
-from nbformat.v4 import new_markdown_cell
 
 from pbuq_lite import __version__
-from pbuq_lite.companion.classroom import class_set, read_roster
-from pbuq_lite.companion.classroom.assignments import MOST_STUDENTS
-from pbuq_lite.companion.ledger import audit, read_ledger, tally
-from pbuq_lite.companion.notebooks import read_chapter, records, tags
-from pbuq_lite.companion.notebooks.export import exported
-from pbuq_lite.companion.notebooks.page import to_html
-from pbuq_lite.companion.notebooks.parameters import parameters_of, read_parameter_file, typed
-from pbuq_lite.companion.notebooks.plain import to_plain
-from pbuq_lite.companion.notebooks.runner import NotebookError, execute
-from pbuq_lite.companion.report import cautions
-from pbuq_lite.companion.saving import check_free, save
-from pbuq_lite.crossfloat.curves import CURVES
-from pbuq_lite.crossfloat.reader import read_crossfloat
-from pbuq_lite.crossfloat.result import Calibration
-from pbuq_lite.crossfloat.template import template_files
-from pbuq_lite.errors import InputError
+from pbuq_lite.crossfloat.schema import CURVES
+from pbuq_lite.errors import ConvergenceError, InputError, NotebookError
+from pbuq_lite.limits import CALIBRATION_TRIALS, MOST_STUDENTS
 
 _PATH = click.Path(path_type=Path)
 _force = click.option("--force", is_flag=True, help="Replace files that exist.")
@@ -44,7 +29,7 @@ class _Commands(click.Group):
                 stream.reconfigure(errors="backslashreplace")
         try:
             return super().invoke(ctx)
-        except (InputError, NotebookError) as error:
+        except (InputError, ConvergenceError, NotebookError) as error:
             click.echo(f"Error: {error}", err=True)
             ctx.exit(2)
 
@@ -65,24 +50,26 @@ def check(chapters: tuple[str, ...], json_file: Path | None, seed: int | None, f
 
     Without CHAPTERS, every chapter that has published numbers is run.
     """
+    from pbuq_lite.companion.ledger import audit, read_ledger, tally
+    from pbuq_lite.companion.notebooks import read_chapter
+    from pbuq_lite.companion.notebooks.runner import side_by_side
+    from pbuq_lite.companion.saving import check_free, save
+
     names = chapters or [entry.chapter for entry in read_ledger()]
     notebooks = {name: read_chapter(name) for name in names}
     check_free([json_file] if json_file else [], force)
     compared, failed = [], False
-    for name, notebook in notebooks.items():
-        seeded = seed is not None and "seed" in parameters_of(notebook)
-        try:
-            run = execute(notebook, {"seed": seed} if seeded else {}, _title_if_watched(name))
-            problems, found = audit.problems(name, run), audit.outcomes(run)
-        except (InputError, NotebookError) as error:
-            problems, found = [str(error)], []
-        count = tally(Counter(outcome.verdict for outcome in found))
-        state = "NOT as recorded" if problems else "as recorded"
-        click.echo(f"{name}: {count or 'no published numbers compared'}; {state}")
-        for problem in problems:
-            click.echo(f"  - {problem}")
-        compared += found
-        failed |= bool(problems)
+    with side_by_side() as pool:
+        runs = {name: pool.submit(audit.rerun, name, notebooks[name], seed) for name in notebooks}
+        for name, run in runs.items():
+            outcomes, problems = run.result()
+            count = tally(Counter(outcome.verdict for outcome in outcomes))
+            state = "NOT as recorded" if problems else "as recorded"
+            click.echo(f"{name}: {count or 'no published numbers compared'}; {state}")
+            for problem in problems:
+                click.echo(f"  - {problem}")
+            compared += outcomes
+            failed |= bool(problems)
     if json_file:
         save({json_file: json.dumps([audit.as_json(o) for o in compared], indent=1) + "\n"}, force)
     sys.exit(1 if failed else 0)
@@ -100,6 +87,15 @@ def run(
     chapter: str, pairs: tuple[tuple[str, str], ...], file: Path | None, out: Path, force: bool
 ) -> None:
     """Run CHAPTER with your own parameters, and write it as a notebook and an HTML page."""
+    import nbformat
+
+    from pbuq_lite.companion.notebooks import read_chapter
+    from pbuq_lite.companion.notebooks.page import to_html
+    from pbuq_lite.companion.notebooks.parameters import parameters_of, read_parameter_file, typed
+    from pbuq_lite.companion.notebooks.plain import to_plain
+    from pbuq_lite.companion.notebooks.runner import execute
+    from pbuq_lite.companion.saving import check_free, save
+
     notebook = read_chapter(chapter)
     given = (read_parameter_file(file) if file else {}) | dict(pairs)
     parameters = typed(given, parameters_of(notebook))
@@ -116,6 +112,9 @@ def run(
 @_force
 def notebooks(folder: Path, student: bool, force: bool) -> None:
     """Write the book's notebooks to FOLDER, for JupyterLab, VS Code or Colab."""
+    from pbuq_lite.companion.notebooks.export import exported
+    from pbuq_lite.companion.saving import save
+
     files = exported(student)
     save({folder / name: text for name, text in files.items()}, force)
     click.echo(f"Wrote {len(files) - 1} notebooks; {folder / 'README.md'} lists them in order.")
@@ -126,6 +125,9 @@ def notebooks(folder: Path, student: bool, force: bool) -> None:
 @_force
 def template(folder: Path, force: bool) -> None:
     """Write an example cross-float to FOLDER, as CSV files and as a workbook, for you to edit."""
+    from pbuq_lite.companion.saving import save
+    from pbuq_lite.crossfloat.template import template_files
+
     files = template_files()
     save({folder / name: content for name, content in files.items()}, force)
     click.echo(f"Wrote {', '.join(files)} to {folder}")
@@ -136,7 +138,9 @@ def template(folder: Path, force: bool) -> None:
 @main.command()
 @click.argument("path", type=_PATH)
 @_out
-@click.option("--trials", default="1000000", show_default=True, help="Monte Carlo trials.")
+@click.option(
+    "--trials", default=str(CALIBRATION_TRIALS), show_default=True, help="Monte Carlo trials."
+)
 @click.option("--seed", default="1", show_default=True, help="Seed of the random numbers.")
 @click.option("--curve", type=click.Choice(list(CURVES)), default="line", show_default=True)
 @click.option("--reference", type=_PATH, help="The reference balance's own result.json.")
@@ -148,25 +152,38 @@ def calibrate(
 
     Writes report.html, report.ipynb and result.json.
     """
-    notebook = to_plain(read_chapter("your-balance"))
-    given = {"path": str(path.absolute()), "trials": trials, "seed": seed, "curve": curve}
-    given["reference"] = str(reference.absolute()) if reference else ""
-    parameters = typed(given, parameters_of(notebook))
-    # Faults are found here first: that is quicker, and they are named by the path as it was typed.
-    read_crossfloat(path, reference=reference)
+    import nbformat
+
+    from pbuq_lite.companion.notebooks.page import to_html
+    from pbuq_lite.companion.notebooks.parameters import typed_like
+    from pbuq_lite.companion.report import cautions
+    from pbuq_lite.companion.report.document import TITLE, report_notebook
+    from pbuq_lite.companion.saving import check_free, save
+    from pbuq_lite.crossfloat import calibration
+    from pbuq_lite.crossfloat.reader import read_crossfloat
+
+    settings = {
+        "curve": curve,
+        "trials": typed_like(CALIBRATION_TRIALS, trials, "trials"),
+        "seed": typed_like(1, seed, "seed"),
+    }
+    record = read_crossfloat(path, reference=reference)
     page, rerunnable, stored = (out / x for x in ("report.html", "report.ipynb", "result.json"))
     check_free([page, rerunnable, stored], force)
     if reference and stored.resolve() == reference.resolve():
         raise InputError(f"{stored} is the reference's result; choose another --out")
 
-    title = "Calibration of a pressure balance by cross-float"
-    kept = [cell for cell in notebook.cells if {"report", "parameters"} & set(tags(cell))]
-    notebook.cells = [new_markdown_cell(f"# {title}"), *kept]
-    done = execute(notebook, parameters, _title_if_watched("calibrating"))
-    record = records(done, "result")[0]
-    files = {page: to_html(done.cells, title, code=False), rerunnable: nbformat.writes(done)}
-    save(files | {stored: json.dumps(record, indent=1) + "\n"}, force)
-    result = Calibration.load(stored)
+    result = calibration.calibrate(record, **settings)
+    earlier = str(reference.absolute()) if reference else ""
+    report = report_notebook(
+        result, {"path": str(path.absolute()), "reference": earlier} | settings
+    )
+    files = {
+        page: to_html(report.cells, TITLE, code=False),
+        rerunnable: nbformat.writes(report),
+        stored: result.to_json(),
+    }
+    save(files, force)
     click.echo(f"{result} (standard uncertainties in brackets)")
     for caution in cautions(result):
         click.echo("Note: " + "".join(c for c in caution if c.isprintable()))
@@ -183,6 +200,9 @@ def assignment(
     folder: Path, students: int | None, roster: Path | None, seed: int | None, force: bool
 ) -> None:
     """Write each student's own cross-float and task to FOLDER/students, and keys to FOLDER/keys."""
+    from pbuq_lite.companion.classroom import class_set, read_roster
+    from pbuq_lite.companion.saving import check_free, save
+
     if (students is None) == (roster is None):
         raise InputError("give either --students with a number, or --roster with a file of names")
     names = read_roster(roster) if roster else [f"Student {i + 1:02}" for i in range(students or 0)]
@@ -192,7 +212,3 @@ def assignment(
     click.echo(
         f"Hand out the folders in {folder / 'students'}; keep {folder / 'keys'} to yourself."
     )
-
-
-def _title_if_watched(title: str) -> str | None:
-    return title if sys.stderr.isatty() else None

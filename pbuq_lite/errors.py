@@ -11,3 +11,7 @@ class RangeWarning(UserWarning):
 
 class ConvergenceError(RuntimeError):
     """An iteration that did not settle. The message says what to try."""
+
+
+class NotebookError(RuntimeError):
+    """A cell failed for a reason other than a refused input."""

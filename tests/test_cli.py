@@ -15,6 +15,7 @@ from pbuq_lite import resources
 from pbuq_lite.cli import main
 from pbuq_lite.companion.notebooks import chapter_paths, read_chapter
 from pbuq_lite.companion.notebooks.parameters import parameters_of, read_parameter_file, typed
+from pbuq_lite.companion.notebooks.runner import execute
 
 
 @pytest.fixture
@@ -34,6 +35,36 @@ def words(file):
         file.read_text("utf-8"),
     )
     return " ".join(html.unescape(re.sub(r"<[^>]+>", "", page)).split())
+
+
+def shown(notebook):
+    return [out.data["text/plain"] for cell in notebook.cells for out in cell.get("outputs", [])]
+
+
+def test_calibrating_reads_each_file_once_and_starts_no_kernel(folder, tmp_path):
+    code = """if True:
+        import sys
+        from pbuq_lite.cli import main
+        sys.addaudithook(lambda event, what: event == "open" and print("opened", what[0]))
+        main(["calibrate", "tables"], standalone_mode=False)
+        print(*sys.modules)"""
+    command = [sys.executable, "-X", "utf8", "-c", code]
+    log = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8").stdout
+    opened = re.findall(r"opened .*?(\w+\.csv|result\.json)", log)
+    assert sorted(opened) == ["masses.csv", "points.csv", "setup.csv"]
+    assert not {"jupyter_client", "IPython"} & set(log.split())
+
+
+def test_help_loads_no_numerical_library():
+    code = "import sys, pbuq_lite.cli; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
+    assert "click" in loaded.split() and not {"numpy", "nbformat"} & set(loaded.split())
+
+
+def test_a_written_file_is_as_readable_as_any_other(pbuq, tmp_path):
+    assert pbuq("template lab").exit_code == 0
+    (tmp_path / "lab" / "plain.txt").write_text("")
+    assert len({file.stat().st_mode for file in (tmp_path / "lab").iterdir()}) == 1
 
 
 def test_check_writes_its_comparisons(pbuq, tmp_path):
@@ -159,7 +190,9 @@ def test_template_edit_calibrate_and_calibrate_on(pbuq, tmp_path):
     ):
         assert part in page
     assert not re.search(r"<script|<pre|https?://", (out / "report.html").read_text("utf-8"))
-    nbformat.validate(nbformat.read(out / "report.ipynb", 4))
+    report = nbformat.read(out / "report.ipynb", 4)
+    nbformat.validate(report)
+    assert shown(execute(report, {})) == shown(report) != []
 
     again = (
         "calibrate lab/crossfloat.xlsx --trials 1000 --curve quadratic --reference out/result.json"

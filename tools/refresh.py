@@ -8,12 +8,11 @@ import sys
 import nbformat
 from nbformat import NotebookNode
 
-from pbuq_lite.companion.display import RECORD
 from pbuq_lite.companion.notebooks import chapter_paths, read_chapter
-from pbuq_lite.companion.notebooks.runner import execute
+from pbuq_lite.companion.notebooks.runner import execute, side_by_side
 
 
-def refresh(name: str) -> None:
+def refresh(name: str) -> str:
     notebook = read_chapter(name)
     run = execute(notebook, {})
     for stored, fresh in zip(notebook.cells, run.cells, strict=True):
@@ -21,18 +20,22 @@ def refresh(name: str) -> None:
             stored.execution_count = fresh.execution_count
             stored.outputs = [_without_image(output) for output in fresh.outputs]
     nbformat.write(notebook, chapter_paths()[name])
+    return name
 
 
 def _without_image(output: NotebookNode) -> NotebookNode:
     for part in ("data", "metadata"):
         output.get(part, {}).pop("image/png", None)
-    output.get("metadata", {}).get(RECORD, {}).pop("result", None)  # only `pbuq calibrate` reads it
     return output
 
 
 if __name__ == "__main__":
     paths = chapter_paths()
-    # The verdict pages read what the other chapters have stored, so they come last.
-    for chapter in sys.argv[1:] or sorted(paths, key=lambda n: paths[n].parent.name == "verdicts"):
-        print(chapter, flush=True)
-        refresh(chapter)
+    names = sys.argv[1:] or list(paths)
+    # These pages read what the other chapters have stored, so they come last.
+    last = [name for name in names if paths[name].parent.name in ("verdicts", "reference")]
+    with side_by_side() as pool:
+        for name in pool.map(refresh, [name for name in names if name not in last]):
+            print(name, flush=True)
+    for name in last:
+        print(refresh(name), flush=True)

@@ -97,7 +97,7 @@ def _as_rows(
     try:
         at, r, bore, p1, p2 = np.broadcast_arrays(*arrays)
     except ValueError:
-        shapes = ", ".join(str(np.shape(each)) for each in (z, piston, cylinder, inlet, outlet))
+        shapes = ", ".join(str(np.shape(array)) for array in (z, piston, cylinder, inlet, outlet))
         raise InputError(
             f"z, piston, cylinder, inlet and outlet have the shapes {shapes}; the first three "
             "need the same length on their last axis, with any trials before it"
@@ -112,7 +112,7 @@ def _as_rows(
             f"the gap closes at z = {at[where]:g} m{trial}: the cylinder's radius less the "
             f"piston's is {bore[where] - r[where]:.3g} m"
         )
-    at, r, gap, p1, p2 = (each.reshape(-1, r.shape[-1]) for each in (at, r, bore - r, p1, p2))
+    at, r, gap, p1, p2 = (array.reshape(-1, r.shape[-1]) for array in (at, r, bore - r, p1, p2))
     return bore.shape[:-1], at, r, gap, p1[:, :1], p2[:, :1]
 
 

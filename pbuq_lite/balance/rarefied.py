@@ -82,8 +82,8 @@ def _excess_flow_rate() -> Callable[[Array], Array]:
         )
         # The wall's value is μ² + μδ/2; its mean of ½ would cancel later, so it is left out.
         sizes = np.linalg.solve(modes, mu**2 - 0.5 + mu * delta / 2)
-        across = np.r_[delta, -2 * nu * np.expm1(-delta / nu) / size]
-        excess.append(2 * (across @ sizes) / delta**2)
+        integrals = np.r_[delta, -2 * nu * np.expm1(-delta / nu) / size]
+        excess.append(2 * (integrals @ sizes) / delta**2)
     return interpolate.CubicSpline(log_delta, excess)
 
 

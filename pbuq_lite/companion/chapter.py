@@ -68,7 +68,7 @@ class Chapter:
                 f"**The inputs are no longer the paper's** ({names} changed), so this table "
                 "compares your case with the paper's and is no verdict on the paper.",
             )
-        record = {"outcomes": [asdict(each) for each in outcomes], "changed": self._changed}
+        record = {"outcomes": [asdict(outcome) for outcome in outcomes], "changed": self._changed}
         show("\n\n".join(parts), record)
 
     def claim(self, holds: Any, statement: str) -> None:

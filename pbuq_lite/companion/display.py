@@ -1,21 +1,46 @@
 """Outputs that a page renders as prose and tables, and that nbval can compare."""
 
+import base64
 import inspect
+import io
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
-from IPython.display import display
+from matplotlib.figure import Figure
 
 from pbuq_lite.uncertainty.notation import as_text, markdown_table
 
 RECORD = "pbuq"  # the key, in an output's metadata, of what the commands read back
 
+Bundle = dict[str, str]  # one output, by media type
+_collector: ContextVar[list[Bundle] | None] = ContextVar("collector", default=None)
+
+
+@contextmanager
+def collected() -> Iterator[list[Bundle]]:
+    """Gather what is shown meanwhile, so that a notebook's outputs can be made without a kernel."""
+    bundles: list[Bundle] = []
+    token = _collector.set(bundles)
+    try:
+        yield bundles
+    finally:
+        _collector.reset(token)
+
 
 def show(markdown: str, record: Mapping[str, Any] | None = None) -> None:
     """Display Markdown. The `record` keeps full precision, where nbval does not compare it."""
     bundle = {"text/markdown": markdown, "text/plain": markdown}
-    display(bundle, raw=True, metadata={RECORD: record} if record else None)
+    _display(bundle, {RECORD: record} if record else None)
+
+
+def show_figure(figure: Figure) -> None:
+    """Display a figure that was made without pyplot."""
+    image = io.BytesIO()
+    figure.savefig(image, format="png")
+    _display({"image/png": base64.b64encode(image.getvalue()).decode(), "text/plain": repr(figure)})
 
 
 def say(text: str) -> None:
@@ -41,3 +66,12 @@ def table(columns: Mapping[str, Any], *, markup: Collection[str] = ()) -> None:
         rounded = all(re.fullmatch(r"[-+–\d.e]*", str(x)) for x in column)
         align += "r" if numeric or rounded else "l"
     show(markdown_table(list(columns), zip(*cells, strict=True), align))
+
+
+def _display(bundle: Bundle, metadata: Mapping[str, Any] | None = None) -> None:
+    if (bundles := _collector.get()) is not None:
+        bundles.append(bundle)
+        return
+    from IPython.display import display  # slow to load, and the commands do without it
+
+    display(bundle, raw=True, metadata=metadata)

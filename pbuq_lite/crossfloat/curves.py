@@ -10,15 +10,7 @@ from typing import Any
 import numpy as np
 
 from pbuq_lite.arrays import Array
-
-# Each curve's fitted parameters.
-CURVES = {
-    "constant": ("area",),
-    "given-distortion": ("area",),
-    "line": ("area", "distortion"),
-    "quadratic": ("area", "distortion", "quadratic_distortion"),
-    "residual-mass": ("area", "distortion", "residual_mass"),
-}
+from pbuq_lite.crossfloat.schema import CURVES
 
 
 def design(curve: str, pressure: Array, inputs: Mapping[str, Any]) -> list[Any]:
@@ -35,12 +27,12 @@ def design(curve: str, pressure: Array, inputs: Mapping[str, Any]) -> list[Any]:
 
 def parameters(curve: str, beta: Sequence[Any], inputs: Mapping[str, Any]) -> dict[str, Any]:
     """The physical parameters for these coefficients; always an area and a distortion."""
-    found = {"area": beta[0], "distortion": 0 * beta[0]}
+    physical = {"area": beta[0], "distortion": 0 * beta[0]}
     if curve == "given-distortion":
-        found["distortion"] = found["distortion"] + inputs["test_distortion"]
+        physical["distortion"] = physical["distortion"] + inputs["test_distortion"]
     for name, coefficient in zip(CURVES[curve][1:], beta[1:], strict=True):
-        found[name] = coefficient if name == "residual_mass" else coefficient / beta[0]
-    return found
+        physical[name] = coefficient if name == "residual_mass" else coefficient / beta[0]
+    return physical
 
 
 def area_and_slopes(values: Mapping[str, float], pressure: Array) -> tuple[Array, Array]:

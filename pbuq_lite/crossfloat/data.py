@@ -62,8 +62,10 @@ class CrossFloat:
         return replace(
             self,
             quantities={
-                name: Estimate(*(part[kept[name]] for part in each)) if name in kept else each
-                for name, each in self.quantities.items()
+                name: Estimate(*(part[kept[name]] for part in estimate))
+                if name in kept
+                else estimate
+                for name, estimate in self.quantities.items()
             },
             loads={side: self.loads[side][rows][:, used[side]] for side in SIDES},
             pieces={side: tuple(self.pieces[side][i] for i in used[side]) for side in SIDES},
@@ -73,7 +75,10 @@ class CrossFloat:
 
     def values(self) -> dict[str, Any]:
         """The estimates, shaped as one trial of the measurement model."""
-        return {name: np.asarray(each.value)[..., None] for name, each in self.quantities.items()}
+        return {
+            name: np.asarray(estimate.value)[..., None]
+            for name, estimate in self.quantities.items()
+        }
 
     def inputs(self) -> dict[Any, Any]:
         """The quantities as inputs for `propagate` and `monte_carlo`.

@@ -6,10 +6,11 @@ import numpy as np
 from scipy import special
 
 from pbuq_lite.arrays import Array
-from pbuq_lite.crossfloat.curves import CURVES, design
+from pbuq_lite.crossfloat.curves import design
 from pbuq_lite.crossfloat.data import CrossFloat
 from pbuq_lite.crossfloat.model import measure_points
-from pbuq_lite.crossfloat.schema import POINTS
+from pbuq_lite.crossfloat.records import CurveFit
+from pbuq_lite.crossfloat.schema import CURVES, POINTS
 from pbuq_lite.errors import InputError
 from pbuq_lite.suggestions import did_you_mean
 from pbuq_lite.uncertainty.excess import ExcessFit, fit_with_excess
@@ -28,7 +29,7 @@ def _count_distinct(pressures: Array) -> int:
 
 
 class Points:
-    """The measured areas, as fractions of their mean, with their covariance across the curve."""
+    """The measured areas, as fractions of their mean, with the covariance of their residuals."""
 
     def __init__(self, data: CrossFloat) -> None:
         measured = measure_points(data)
@@ -41,17 +42,21 @@ class Points:
             )
         self.distinct = _count_distinct(self.pressure)
         self.unit = float(self.area.mean())
-        self._values = {name: each.value for name, each in data.quantities.items()}
+        self._values = {name: estimate.value for name, estimate in data.quantities.items()}
 
         # An error in a pressure moves its point off a sloping curve too.
         slope = np.polyfit(self.pressure, self.area, 1)[0] if self.distinct > 1 else 0.0
-        across = np.hstack([-slope * np.eye(count), np.eye(count)]) / self.unit
-        self._covariance = across @ measured.covariance @ across.T
-        each = measured["area"].contributions()
-        own = [each[name] ** 2 for name in POINTS[data.settings["mode"]] if name in each]
+        to_residuals = np.hstack([-slope * np.eye(count), np.eye(count)]) / self.unit
+        self._covariance = to_residuals @ measured.covariance @ to_residuals.T
+        contributions = measured["area"].contributions()
+        own = [
+            contributions[name] ** 2
+            for name in POINTS[data.settings["mode"]]
+            if name in contributions
+        ]
         self._own = sum(own, np.zeros(count)) / self.unit**2
 
-    def obstacle(self, curve: str) -> str | None:
+    def why_unfittable(self, curve: str) -> str | None:
         """Why this curve cannot be fitted, if it cannot."""
         terms, where = len(CURVES[curve]), f"{self._data.source}, column reference_pieces"
         if curve == "given-distortion" and "test_distortion" not in self._values:
@@ -73,7 +78,7 @@ class Points:
         """
         if curve not in CURVES:
             raise InputError(f"there is no curve {curve!r}{did_you_mean(curve, CURVES)}")
-        if cause := self.obstacle(curve):
+        if cause := self.why_unfittable(curve):
             raise InputError(cause)
         terms: list[Any] = design(curve, self.pressure, self._values)
         if without is not None:
@@ -84,10 +89,10 @@ class Points:
         if curve == "given-distortion":
             tilt = self._data["test_distortion"].uncertainty * self.pressure
             covariance = covariance + np.outer(tilt, tilt)
-        found = fit_with_excess(
+        fit = fit_with_excess(
             matrix / size, self.area / self.unit, covariance, self._own, _ROUNDING
         )
-        return found, self.unit / size
+        return fit, self.unit / size
 
     def scores(self, curve: str) -> tuple[list[float | None], list[bool]]:
         """Each point's distance from the others' curve, in uncertainties, and if it is suspect."""
@@ -98,7 +103,7 @@ class Points:
         limit = special.stdtrit(dof, 1 - _FALSE_ALARM / 2 / count)
         return score.tolist(), (np.abs(score) > limit).tolist()
 
-    def trial(self, curve: str) -> dict[str, Any]:
+    def goodness_of_fit(self, curve: str) -> CurveFit:
         """How well a curve does, and how likely its last term would be if it were really zero."""
         fit = self.fit(curve)[0]
         chance = None
@@ -106,4 +111,4 @@ class Points:
             score, dof = fit.score(-1)
             chance = float(2 * special.stdtr(dof, -abs(score)))
         rms = float(np.sqrt(np.sum(fit.residuals**2) / fit.dof))
-        return {"curve": curve, "scatter": rms, "type_a": fit.excess, "chance": chance}
+        return CurveFit(curve=curve, scatter=rms, type_a=fit.excess, chance=chance)

@@ -25,7 +25,7 @@ _RETYPE = "format the column as text and retype the pieces with spaces between t
 def read_masses(table: Table) -> tuple[dict[str, tuple[str, ...]], dict[str, Estimate]]:
     """The names of each balance's pieces, and their masses and densities in that order."""
     columns = {name: table.column(name, rule) for name, rule in MASSES.items()}
-    found: dict[str, dict[str, int]] = {side: {} for side in SIDES}
+    positions: dict[str, dict[str, int]] = {side: {} for side in SIDES}
     numbers = list(table.rows)
     for index, row in enumerate(numbers):
         side, piece = key(table.text(row, "balance")), _whole(table.text(row, "piece"))
@@ -36,21 +36,21 @@ def read_masses(table: Table) -> tuple[dict[str, tuple[str, ...]], dict[str, Est
         elif not piece or re.search(_SEPARATOR, piece):
             remedy = "name the piece in one word, without a comma, semicolon or plus"
             table.fault(f"{quoted(piece)} cannot stand in a list; {remedy}", row, "piece")
-        elif piece in found[side]:
-            first = numbers[found[side][piece]]
+        elif piece in positions[side]:
+            first = numbers[positions[side][piece]]
             table.fault(f"piece {quoted(piece)} is also on row {first}; rename one", row, "piece")
         else:
-            found[side][piece] = index
+            positions[side][piece] = index
     quantities = {}
     for side in SIDES:
-        if table.rows and not found[side]:
+        if table.rows and not positions[side]:
             table.fault(f"the {side} balance has no pieces; add them", column="balance")
-        if len(found[side]) > MOST_PIECES:
+        if len(positions[side]) > MOST_PIECES:
             table.fault(f"the {side} balance is over the limit of {MOST_PIECES} pieces")
-        own = list(found[side].values())
+        own = list(positions[side].values())
         for name, (value, u) in columns.items():
             quantities[f"{side}_{name}"] = Estimate(value[own], u[own])
-    return {side: tuple(found[side]) for side in SIDES}, quantities
+    return {side: tuple(positions[side]) for side in SIDES}, quantities
 
 
 def read_loads(table: Table, side: str, pieces: tuple[str, ...]) -> Array:

@@ -109,15 +109,15 @@ def _mode(setup: Setup, points: Grid | None) -> str:
 
 
 def _conditions(table: Table, rules: Mapping[str, Number]) -> dict[str, Estimate]:
-    found = {
+    conditions = {
         name: table.column(name, rule) for name, rule in rules.items() if name in table.columns
     }
-    if "humidity" in found:
-        for row, humidity in zip(table.rows, found["humidity"].value, strict=True):
+    if "humidity" in conditions:
+        for row, humidity in zip(table.rows, conditions["humidity"].value, strict=True):
             if 0 < humidity <= 0.01:
                 cause = f"{100 * humidity:g} % is implausibly dry; for a fraction, use the unit [1]"
                 table.fault(cause, row, "humidity")
-    return found
+    return conditions
 
 
 def _labels(table: Table) -> tuple[str, ...]:

@@ -13,7 +13,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from pbuq_lite.arrays import Array, finite, probability
-from pbuq_lite.crossfloat.curves import CURVES, area_and_slopes
+from pbuq_lite.crossfloat.curves import area_and_slopes
+from pbuq_lite.crossfloat.records import CurveFit, FirstOrder, Point, StoredInputs, TypeA
+from pbuq_lite.crossfloat.schema import CURVES
 from pbuq_lite.errors import InputError
 from pbuq_lite.estimate import Estimate
 from pbuq_lite.tables.grid import MOST_BYTES
@@ -28,26 +30,43 @@ FORMAT = 1
 class Calibration:
     """What `calibrate` finds, in SI units with standard uncertainties.
 
-    `area` is A₀, `distortion` is λ, and `correlation` is theirs. `extra` holds a curve's third
-    parameter, if it has one. The reference page on `result.json` describes the other fields.
+    `type_a`, `first_order`, `points`, `curves` and `inputs` hold plain dicts, whose keys the
+    reference page on `result.json` describes.
     """
 
+    #: A₀, the effective area at zero pressure and the reference temperature, in m².
     area: Estimate
+    #: λ, in 1/Pa.
     distortion: Estimate
+    #: Of A₀ and λ.
     correlation: float
+    #: The name of the curve that was fitted.
     curve: str = "line"
+    #: The curve's third parameter, if it has one.
     extra: dict[str, Estimate] = field(default_factory=dict)
+    #: Of all `parameters`, by Monte Carlo.
     covariance: list[list[float]] | None = None
-    type_a: dict[str, Any] | None = None
-    first_order: dict[str, Any] | None = None
+    #: The scatter that the stated uncertainties do not explain.
+    type_a: TypeA | None = None
+    #: The check on Monte Carlo.
+    first_order: FirstOrder | None = None
+    #: For each source, its contribution to each parameter's uncertainty.
     budget: dict[str, list[float]] = field(default_factory=dict)
-    points: list[dict[str, Any]] = field(default_factory=list)
-    curves: list[dict[str, Any]] = field(default_factory=list)
+    #: Every point, in the order of the table.
+    points: list[Point] = field(default_factory=list)
+    #: Every curve that the points allow.
+    curves: list[CurveFit] = field(default_factory=list)
+    #: The joint distribution of A₀ and λ.
     summary: JointSummary | None = None
+    #: What was assumed or passed over, and what is doubtful.
     remarks: list[str] = field(default_factory=list)
-    inputs: dict[str, Any] = field(default_factory=dict)
+    #: The cross-float as it was understood.
+    inputs: StoredInputs = field(default_factory=lambda: StoredInputs())
+    #: The number of Monte Carlo trials.
     trials: int | None = None
+    #: The seed that repeats them.
     seed: int | None = None
+    #: That of pbuq-lite.
     version: str | None = None
 
     @property
@@ -81,11 +100,11 @@ class Calibration:
 
     def to_json(self) -> str:
         """The text of `result.json`."""
-        record = {"format": FORMAT} | {each.name: getattr(self, each.name) for each in fields(self)}
+        record = {"format": FORMAT} | {part.name: getattr(self, part.name) for part in fields(self)}
         record |= {
             "area": self.area._asdict(),
             "distortion": self.distortion._asdict(),
-            "extra": {name: each._asdict() for name, each in self.extra.items()},
+            "extra": {name: estimate._asdict() for name, estimate in self.extra.items()},
             "summary": asdict(self.summary) if self.summary else None,
         }
         return json.dumps(record, indent=1, allow_nan=False) + "\n"
@@ -108,7 +127,7 @@ class Calibration:
             raise InputError('it has no "format", so it is not a calibration\'s result')
         if record["format"] != FORMAT:
             raise InputError(f"its format is {record['format']!r}; a later pbuq-lite may read that")
-        given = {each.name: record[each.name] for each in fields(cls) if each.name in record}
+        given = {part.name: record[part.name] for part in fields(cls) if part.name in record}
         for name, kind in [("extra", dict), ("inputs", dict), ("points", list), ("curve", str)]:
             if name in given and not isinstance(given[name], kind):
                 raise InputError(f"{name} is damaged; calibrate again")
@@ -128,7 +147,7 @@ class Calibration:
         return np.where(np.eye(2), 1, self.correlation) * np.outer(u, u)
 
     def _area_and_slopes(self, pressure: ArrayLike) -> tuple[Array, Array]:
-        values = {name: each.value for name, each in self.parameters.items()}
+        values = {name: estimate.value for name, estimate in self.parameters.items()}
         return area_and_slopes(values, finite("pressure", pressure))
 
     def __repr__(self) -> str:

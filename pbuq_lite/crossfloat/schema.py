@@ -7,7 +7,6 @@ from pbuq_lite.tables.rules import Number, Text
 
 MOST_POINTS = 300
 MOST_PIECES = 300  # on one balance
-MOST_TRIALS = 20_000_000
 
 
 _BALANCE: dict[str, Number | Text] = {
@@ -83,6 +82,15 @@ LABELS = {
     },
     "masses": {"balance": True, "piece": True},
     "points": {"point": False, "series": False, "reference_pieces": True, "test_pieces": True},
+}
+
+# The curves of area against pressure that can be asked for, each with its fitted parameters.
+CURVES = {
+    "constant": ("area",),
+    "given-distortion": ("area",),
+    "line": ("area", "distortion"),
+    "quadratic": ("area", "distortion", "quadratic_distortion"),
+    "residual-mass": ("area", "distortion", "residual_mass"),
 }
 
 

@@ -81,7 +81,8 @@ def _adopt(table: Table, setup: Setup, reference: Calibration) -> None:
             raise InputError(f"the reference's {name} is implausible; it must be in {rule.unit}")
         setup.quantities[f"reference_{name}"] = estimate
     setup.correlations["reference_correlation"] = reference.correlation
-    earlier = reference.inputs.get("quantities", {}).get("reference_temperature", {}).get("value")
+    stored = reference.inputs.get("quantities", {}).get("reference_temperature")
+    earlier = stored.get("value") if stored else None
     now = setup.quantities.get("reference_temperature")
     if now and earlier is not None and abs(now.value - earlier) > 1e-6:
         cause = f"the reference's area was calibrated for {earlier:g} °C; use that temperature"

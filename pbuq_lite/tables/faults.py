@@ -15,20 +15,20 @@ class Faults:
     """Faults stop the reading once all are found; remarks travel with the data."""
 
     def __init__(self) -> None:
-        self._found: dict[str, list[tuple[int, str]]] = {}
+        self._by_file: dict[str, list[tuple[int, str]]] = {}
         self.remarks: list[str] = []
 
     def add(self, file: str, cause: str, row: int | None = None, column: str | None = None) -> None:
         place = [file, *([f"row {row}"] if row else []), *([f"column {column}"] if column else [])]
-        self._found.setdefault(file, []).append((row or 0, f"{', '.join(place)}: {cause}"))
+        self._by_file.setdefault(file, []).append((row or 0, f"{', '.join(place)}: {cause}"))
 
     def raise_if_any(self, source: str) -> None:
-        by_row = (sorted(each, key=lambda fault: fault[0]) for each in self._found.values())
-        found = list(dict.fromkeys(text for faults in by_row for _, text in faults))
-        if not found:
+        by_row = (sorted(faults, key=lambda fault: fault[0]) for faults in self._by_file.values())
+        messages = list(dict.fromkeys(text for faults in by_row for _, text in faults))
+        if not messages:
             return
-        lines = [f"{source} has {len(found)} fault{'s' if len(found) > 1 else ''}:"]
-        lines += [f"- {fault}" for fault in found[:_MOST_SHOWN]]
-        if len(found) > _MOST_SHOWN:
-            lines.append(f"- and {len(found) - _MOST_SHOWN} more")
+        lines = [f"{source} has {len(messages)} fault{'s' if len(messages) > 1 else ''}:"]
+        lines += [f"- {fault}" for fault in messages[:_MOST_SHOWN]]
+        if len(messages) > _MOST_SHOWN:
+            lines.append(f"- and {len(messages) - _MOST_SHOWN} more")
         raise InputError("\n".join(lines))

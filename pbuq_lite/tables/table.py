@@ -218,7 +218,7 @@ class Table:
 
 def _heading(cell: Any) -> tuple[str, str]:
     text = str(cell)[:200]
-    found = _HEADING.fullmatch(text)
-    if not found:
+    match = _HEADING.fullmatch(text)
+    if not match:
         return key(text), ""
-    return key(found[1]).strip("_"), (found[2] or found[3] or "").strip().strip("_")
+    return key(match[1]).strip("_"), (match[2] or match[3] or "").strip().strip("_")

@@ -39,8 +39,8 @@ def conversion(written: str, target: str) -> Conversion:
         joined = re.sub(r"(?i)^([hk])\*(?=pa$)", r"\1", text)  # a header split into words
         usual = re.sub(_WORD, lambda word: _USUAL.get(word[0].lower(), word[0].lower()), joined)
         for spelling in (text, usual):
-            if found := _convert(spelling, target):
-                return Conversion(found.scale * factor, found.offset)
+            if converted := _convert(spelling, target):
+                return Conversion(converted.scale * factor, converted.offset)
     example = shown_unit(target) or "% or 1"
     raise InputError(
         f"the unit {quoted(written)} is unknown or of the wrong dimension; use one like {example}"
@@ -60,8 +60,8 @@ def _normalised(written: str) -> tuple[str, float]:
     text = re.sub(r"^10-(?=\d)", "10**-", text)  # a superscript that normalising has flattened
     text = re.sub(r"[\s·⋅]+", "*", re.sub(r"\s*([*/])\s*", r"\1", text))
     factor = 1.0
-    if found := _FACTOR.match(text):
-        factor, text = 10.0 ** int(found[1]), text[found.end() :]
+    if match := _FACTOR.match(text):
+        factor, text = 10.0 ** int(match[1]), text[match.end() :]
     text = re.sub(r"(?<=[A-Za-z])(-?\d)", r"**\1", text)
     return ("1" + text if text[:1] in ("", "/") else "1" if text == "-" else text), factor
 

@@ -79,7 +79,7 @@ def adaptive_monte_carlo(
 def _stable(statistics: Array, digits: int) -> bool:
     """`statistics` has the axes batch, statistic (mean, u, low, high, eigenvalue) and output."""
     u = np.sqrt(np.mean(statistics[:, 1] ** 2, axis=0) + statistics[:, 0].var(axis=0))
-    tolerance = np.tile([numerical_tolerance(each, digits) for each in u], (5, 1))
+    tolerance = np.tile([numerical_tolerance(u_output, digits) for u_output in u], (5, 1))
     tolerance[4] = numerical_tolerance(statistics[:, 4].mean(), digits)
     error = statistics.std(axis=0, ddof=1) / np.sqrt(len(statistics))
     constant = np.ptp(statistics, axis=0) == 0

@@ -19,10 +19,10 @@ def column_evaluator(
     edges = np.cumsum([0, *(source.size for source in sources)])
 
     def arguments(columns: Array) -> dict[str, Array]:
-        found: dict[str, Array] = {}
+        by_name: dict[str, Array] = {}
         for source, start, stop in zip(sources, edges, edges[1:], strict=False):
-            found |= source.arguments(columns[start:stop].copy())
-        return found
+            by_name |= source.arguments(columns[start:stop].copy())
+        return by_name
 
     def at_once(columns: Array) -> tuple[Array, Layout]:
         return stack_outputs(model(**arguments(columns)), columns.shape[1])

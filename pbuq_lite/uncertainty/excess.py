@@ -48,10 +48,10 @@ def fit_with_excess(
     """
     count, terms = design.shape
     dof = count - terms
-    # Errors that the curve can absorb leave no residual, so χ² lives in the space beside it.
-    beside = np.linalg.qr(design, mode="complete")[0][:, terms:]
-    variances, axes = np.linalg.eigh(beside.T @ covariance @ beside)
-    variances, squares = variances.clip(floor**2), (axes.T @ beside.T @ y) ** 2
+    # Errors that the curve can absorb leave no residual, so χ² lives in the residuals' own space.
+    residual_space = np.linalg.qr(design, mode="complete")[0][:, terms:]
+    variances, axes = np.linalg.eigh(residual_space.T @ covariance @ residual_space)
+    variances, squares = variances.clip(floor**2), (axes.T @ residual_space.T @ y) ** 2
 
     def surplus(extra: float) -> float:
         return float(np.sum(squares / (variances + extra**2))) - dof

@@ -106,13 +106,27 @@ class Propagation:
 
     def contributions(self) -> dict[str, Any]:
         """The uncertainty that each argument causes alone; a vector counts as one argument."""
-        found = {}
+        by_argument = {}
         for name in dict.fromkeys(self._inputs.arguments.tolist()):
             own = np.flatnonzero(self._inputs.arguments == name)
             slopes = self._jacobian[:, own]
             variance = (slopes @ self._inputs.covariance[np.ix_(own, own)] * slopes).sum(axis=1)
-            found[name] = self._layout.shaped(np.sqrt(variance.clip(0)))
-        return found
+            by_argument[name] = self._layout.shaped(np.sqrt(variance.clip(0)))
+        return by_argument
+
+    def _linearised(self) -> Callable[[Mapping[str, Any]], Array]:
+        """From a model's arguments to how far first order says they move each output."""
+        names = self._inputs.arguments
+        slopes = {name: self._jacobian[:, names == name] for name in dict.fromkeys(names.tolist())}
+        at_estimates = (self._jacobian @ self._inputs.values)[:, None]
+
+        def change(arguments: Mapping[str, Any]) -> Array:
+            total = -at_estimates
+            for name, slope in slopes.items():
+                total = total + slope @ np.reshape(arguments[name], (slope.shape[1], -1))
+            return total
+
+        return change
 
     def _shares(self) -> Array:
         terms = self._jacobian * (self._jacobian @ self._inputs.covariance)
@@ -176,13 +190,13 @@ def _elements(sources: list[Source], stated_dof: Mapping[str, float]) -> _Elemen
     moments = [source.moments() for source in sources]
     pairs = [pair for source in sources for pair in source.elements()]
     arguments = np.array([argument for argument, _ in pairs], dtype=str)
-    dof = np.concatenate([np.empty(0), *(each.dof for each in moments)])
+    dof = np.concatenate([np.empty(0), *(part.dof for part in moments)])
     ensembles = np.arange(len(pairs))
     start = 0
-    for each in moments:
-        if each.joint_dof and np.isfinite(each.dof).all():
-            ensembles[start : start + each.values.size] = start
-        start += each.values.size
+    for part in moments:
+        if part.joint_dof and np.isfinite(part.dof).all():
+            ensembles[start : start + part.values.size] = start
+        start += part.values.size
     for name, degrees in stated_dof.items():
         own = arguments == name
         if not own.any():
@@ -194,8 +208,8 @@ def _elements(sources: list[Source], stated_dof: Mapping[str, float]) -> _Elemen
     return _Elements(
         arguments,
         tuple(label for _, label in pairs),
-        np.concatenate([np.empty(0), *(each.values for each in moments)]),
-        linalg.block_diag(np.empty((0, 0)), *(each.covariance for each in moments)),
+        np.concatenate([np.empty(0), *(part.values for part in moments)]),
+        linalg.block_diag(np.empty((0, 0)), *(part.covariance for part in moments)),
         dof,
         ensembles,
     )

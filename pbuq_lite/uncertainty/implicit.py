@@ -30,10 +30,10 @@ def implicit(residual: Callable[..., Any], start: Any) -> Callable[..., Array]:
         several = isinstance(guess, list | tuple)
 
         def equations(y: Array) -> Array:
-            found = residual(y, **inputs) if several else [residual(y[0], **inputs)]
-            if len(found) != len(y):
-                raise InputError(f"residual gives {len(found)} equations for {len(y)} unknowns")
-            return np.stack(np.broadcast_arrays(*found))
+            residuals = residual(y, **inputs) if several else [residual(y[0], **inputs)]
+            if len(residuals) != len(y):
+                raise InputError(f"residual gives {len(residuals)} equations for {len(y)} unknowns")
+            return np.stack(np.broadcast_arrays(*residuals))
 
         with np.errstate(all="ignore"):
             y = _newton(equations, np.stack(np.broadcast_arrays(*(guess if several else [guess]))))

@@ -13,7 +13,6 @@ import numpy as np
 from pbuq_lite.arrays import Array, finite, non_negative, require
 from pbuq_lite.errors import InputError
 from pbuq_lite.uncertainty.correlation import Correlated
-from pbuq_lite.uncertainty.normals import standard_normal
 
 Inputs = Mapping[Any, Any]
 
@@ -121,7 +120,7 @@ def _independent(name: str, distribution: Any) -> Source:
         if not uncertain:
             return np.repeat(loc, trials, axis=1)
         if family.name == "norm":
-            block = standard_normal(rng, size)
+            block = rng.standard_normal(size)
         else:
             block = family.rvs(*shapes, size=size, random_state=rng)
         block *= scale

@@ -123,8 +123,8 @@ def fit_line_gls(x: ArrayLike, y: ArrayLike, covariance: ArrayLike) -> LineFit:
 
     def terms(slope: float) -> tuple[float, Array, Array, tuple[Array, bool]]:
         """The best intercept, weighted residuals, the x on the line, and the weights' factor."""
-        across = yy - slope * (xy + xy.T) + slope**2 * xx
-        factor = linalg.cho_factor(across, check_finite=False)
+        of_residuals = yy - slope * (xy + xy.T) + slope**2 * xx
+        factor = linalg.cho_factor(of_residuals, check_finite=False)
         weights = linalg.cho_solve(factor, ones, check_finite=False)
         intercept = float(weights @ (ys - slope * xs) / weights.sum())
         weighted = linalg.cho_solve(factor, ys - intercept - slope * xs, check_finite=False)

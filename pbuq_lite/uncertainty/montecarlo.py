@@ -1,6 +1,5 @@
 """Propagation of distributions by Monte Carlo (JCGM 101 and 102)."""
 
-import os
 import secrets
 import warnings
 from collections.abc import Callable
@@ -13,6 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from pbuq_lite.arrays import Array, whole
 from pbuq_lite.errors import InputError
+from pbuq_lite.limits import cores
 from pbuq_lite.uncertainty.inputs import Inputs, parse_inputs
 from pbuq_lite.uncertainty.outputs import Layout, stack_outputs
 from pbuq_lite.uncertainty.progress import progress_bar
@@ -71,7 +71,7 @@ class Sampler:
         # Sorted, so that the order in which the inputs are written does not change the draws.
         self._sources = sorted(sources, key=lambda source: str(source.key))
         self.seed = secrets.randbits(32) if seed is None else whole("seed", seed, 0)
-        self._workers = _cores() if workers is None else whole("workers", workers, 1)
+        self._workers = cores() if workers is None else whole("workers", workers, 1)
         self._streams_used = 0
         self.layout = self._probe()
         # Long enough to spread Python's overhead, short enough to stay near the cache.
@@ -91,6 +91,7 @@ class Sampler:
             valid = np.isfinite(block).all(axis=0)
             return block if valid.all() else block[:, valid]
 
+        _keep_freed_memory()
         kept, wave = 0, 16 * self._workers
         # The chunks already fill the cores; BLAS threads on top of them would only contend.
         with threadpool_limits(1), ThreadPoolExecutor(self._workers) as pool:
@@ -166,7 +167,9 @@ class Sampler:
         return table.astype(float, copy=False), layout
 
 
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+def _keep_freed_memory() -> None:
+    """Stop glibc from handing each chunk's arrays back to the system, which can double the time.
+
+    It keeps freed memory up to twice the largest block that it has seen freed, to a limit of 32 MB.
+    """
+    np.empty(30_000_000, dtype=np.uint8)

@@ -18,6 +18,7 @@ from pbuq_lite.companion.notebooks import (
 )
 from pbuq_lite.companion.notebooks.export import exported
 from pbuq_lite.companion.notebooks.parameters import parameters_of
+from pbuq_lite.companion.report.document import CONTENTS
 
 PATHS = chapter_paths()
 LESSONS = [
@@ -108,3 +109,11 @@ def test_exported_notebooks_have_no_book_markup_and_students_no_solutions():
         solved = next(c for c in cells[starts[-1] :] if c.cell_type == "code")
         line = max(re.split(r'["\\\n]', solved.source), key=len)
         assert line in full[f"{name}.ipynb"] and line not in student[f"{name}.ipynb"]
+
+
+def test_the_chapter_on_the_report_shows_all_of_it_with_the_same_captions():
+    cells = [cell for cell in read_chapter("your-balance").cells if cell.source[:7] == "report."]
+    figures = [cell.metadata.get("mystnb", {}).get("figure", {}) for cell in cells]
+    parts = [part for part in CONTENTS if not isinstance(part, str)]
+    assert [cell.source for cell in cells] == [f"report.{p.show.__name__}(result)" for p in parts]
+    assert [figure.get("caption", "") for figure in figures] == [part.caption for part in parts]

@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 
 import GTC
@@ -9,7 +10,9 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import pbuq_lite as pb
+from pbuq_lite.companion.notebooks.page import to_html
 from pbuq_lite.companion.report import advice, cautions
+from pbuq_lite.companion.report.document import report_notebook
 from pbuq_lite.crossfloat.template import csv_files, example_tables
 
 # Synthetic laboratories: area, distortion, the fluid's row and its density at (p, t), and the mode.
@@ -83,17 +86,38 @@ def simulate(folder, lab, second=0.0, hidden=0.0):
 
 @pytest.fixture(scope="module")
 def result(example):
-    return pb.calibrate(example, 200_000, seed=1)
+    return pb.calibrate(example, seed=1)
 
 
 def test_the_example(result):
-    # An independent recomputation gives 1.961461 mm² with 50.8 ppm, and 0.756(47) ppm/MPa.
+    # An independent recomputation gives 1.961461 mm² with 50.6 ppm, and 0.756(47) ppm/MPa.
     assert 1e6 * result.area.value == pytest.approx(1.961461, abs=1e-6)
-    assert 1e6 * result.area.uncertainty / result.area.value == pytest.approx(50.8, rel=0.01)
+    assert 1e6 * result.area.uncertainty / result.area.value == pytest.approx(50.6, abs=0.05)
     assert np.multiply(result.distortion, 1e12) == pytest.approx([0.756, 0.047], abs=0.001)
     assert abs(result.correlation) < 0.04
     assert result.first_order["agrees"]
     assert result.summary.first.std() / result.area.uncertainty == pytest.approx(1, abs=0.01)
+
+
+def test_the_seed_moves_no_uncertainty_by_a_hundredth_of_a_percent_and_no_digit(example):
+    results = [pb.calibrate(example, seed=seed) for seed in range(8)]
+    u = np.array([[each.area.uncertainty, each.distortion.uncertainty] for each in results])
+    assert np.all(u.std(axis=0) > 0) and np.all(u.std(axis=0, ddof=1) < 1e-4 * u.mean(axis=0))
+    pages = {to_html(report_notebook(replace(r, seed=0), {}).cells, "") for r in results[:4]}
+    assert len({re.sub("<img .*?>", "", page) for page in pages}) == 1
+
+
+def test_a_product_of_errors_is_counted_and_fails_the_check(example):
+    """At the reference temperature, first order misses an uncertain α times an uncertain t."""
+    u_alpha, u_t = 4e-5, 2.0
+    data = example.with_values(test_piston_temperature=20, test_thermal_expansion=0)
+    data = data.with_uncertainties(test_thermal_expansion=u_alpha, test_thermometer_correction=u_t)
+    found = pb.calibrate(data, 50_000, seed=1)
+    by_hand = np.hypot(found.first_order["uncertainties"][0], found.area.value * u_alpha * u_t)
+    assert found.area.uncertainty / by_hand == pytest.approx(1, abs=0.02)
+    assert by_hand > 1.5 * found.first_order["uncertainties"][0]
+    assert not found.first_order["agrees"] and "disagree" in " ".join(found.remarks)
+    assert found.summary.first.b < 0.1  # longer tails than a normal distribution's
 
 
 def test_first_order_agrees_with_gtc_on_the_leading_terms(example, result):
@@ -193,10 +217,10 @@ def test_units_and_the_order_of_rows_and_pieces_do_not_matter(tmp_path, result, 
     shuffled = {
         name: [rows[0], *random.sample(rows[1:], len(rows) - 1)] for name, rows in tables.items()
     }
-    found = pb.calibrate(pb.read_crossfloat(write(tmp_path, shuffled)), 20_000, seed=2)
+    found = pb.calibrate(pb.read_crossfloat(write(tmp_path, shuffled)), seed=2)
     for name in ("area", "distortion"):
         value, u = np.divide(found.parameters[name], result.parameters[name])
-        assert (value, u) == (pytest.approx(1, abs=1e-9), pytest.approx(1, abs=4 / np.sqrt(36_000)))
+        assert (value, u) == (pytest.approx(1, abs=1e-9), pytest.approx(1, abs=3e-4))
 
 
 def test_one_seed_gives_one_result_for_any_workers(example):

@@ -7,11 +7,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pbuq_lite.companion.notebooks import read_chapter
-from pbuq_lite.companion.notebooks.runner import execute
 from pbuq_lite.errors import InputError
+from pbuq_lite.limits import MOST_STUDENTS
 from pbuq_lite.uncertainty.progress import progress_bar
-
-MOST_STUDENTS = 500
 
 
 def folder_name(student: str) -> str:
@@ -48,11 +46,16 @@ def class_set(students: Sequence[str], seed: int) -> dict[Path, bytes]:
     A student's seed depends only on the class's seed and the name, so adding a latecomer to the
     roster changes nobody else's data.
     """
-    with tempfile.TemporaryDirectory() as folder, progress_bar(len(students), "students") as bar:
-        for student in students:
-            own = int.from_bytes(hashlib.sha256(f"{seed} {student}".encode()).digest()[:6])
-            execute(read_chapter("assignment"), {"student": student, "seed": own, "folder": folder})
-            bar.update(1)
-        files = (path for path in Path(folder).rglob("*") if path.is_file())
-        found = {path.relative_to(folder): path.read_bytes() for path in files}
-    return found | {Path("keys", "class-seed.txt"): f"{seed}\n".encode()}
+    from pbuq_lite.companion.notebooks.runner import execute, side_by_side  # slow to load
+
+    def make(student: str, folder: str) -> None:
+        own = int.from_bytes(hashlib.sha256(f"{seed} {student}".encode()).digest()[:6])
+        execute(read_chapter("assignment"), {"student": student, "seed": own, "folder": folder})
+
+    with tempfile.TemporaryDirectory() as folder:
+        with side_by_side() as pool, progress_bar(len(students), "students") as bar:
+            for _ in pool.map(make, students, [folder] * len(students)):
+                bar.update(1)
+        paths = (path for path in Path(folder).rglob("*") if path.is_file())
+        files = {path.relative_to(folder): path.read_bytes() for path in paths}
+    return files | {Path("keys", "class-seed.txt"): f"{seed}\n".encode()}

@@ -8,12 +8,26 @@ from nbformat import NotebookNode
 from pbuq_lite.companion.ledger.comparison import Outcome
 from pbuq_lite.companion.ledger.entries import Entry, read_ledger
 from pbuq_lite.companion.notebooks import read_chapter, records
+from pbuq_lite.companion.notebooks.parameters import parameters_of
+from pbuq_lite.errors import InputError, NotebookError
 
 
 def outcomes(notebook: NotebookNode) -> list[Outcome]:
     """Every comparison with a paper that the notebook has shown."""
     rows = (row for table in records(notebook, "outcomes") for row in table)
     return [Outcome(**{**row, "entry": Entry(**row["entry"])}) for row in rows]
+
+
+def rerun(name: str, notebook: NotebookNode, seed: int | None) -> tuple[list[Outcome], list[str]]:
+    """Run a chapter, with another seed if one is given: its comparisons, and its `problems`."""
+    from pbuq_lite.companion.notebooks.runner import execute  # slow to load
+
+    seeded = seed is not None and "seed" in parameters_of(notebook)
+    try:
+        run = execute(notebook, {"seed": seed} if seeded else {})
+    except (InputError, NotebookError) as error:
+        return [], [str(error)]
+    return outcomes(run), problems(name, run)
 
 
 def problems(name: str, run: NotebookNode) -> list[str]:
@@ -25,18 +39,18 @@ def problems(name: str, run: NotebookNode) -> list[str]:
     fresh = outcomes(run)
     stored = {outcome.entry.id: outcome for outcome in outcomes(read_chapter(name))}
     compared = Counter(outcome.entry.id for outcome in fresh)
-    found = [
+    messages = [
         f"{entry.place}, {entry.label}: compared {compared[entry.id]} times instead of once"
         for entry in read_ledger()
         if entry.chapter == name and compared[entry.id] != 1
     ]
     for outcome in fresh:
         if cause := _departure(outcome, stored.get(outcome.entry.id)):
-            found.append(f"{outcome.entry.place}, {outcome.entry.label}: {cause}")
+            messages.append(f"{outcome.entry.place}, {outcome.entry.label}: {cause}")
     changed = sorted({parameter for names in records(run, "changed") for parameter in names})
-    found += [f"parameter {parameter} is not the paper's" for parameter in changed]
-    found += [f"it does not hold that {claim}" for claim in records(run, "contradicted")]
-    return found
+    messages += [f"parameter {parameter} is not the paper's" for parameter in changed]
+    messages += [f"it does not hold that {claim}" for claim in records(run, "contradicted")]
+    return messages
 
 
 def as_json(outcome: Outcome) -> dict[str, Any]:

@@ -75,7 +75,7 @@ def tally(count: Counter[str]) -> str:
 
 
 def _entry(paper: str, row: dict[str, str]) -> Entry:
-    columns = [each.name for each in fields(Entry)][1:]
+    columns = [column.name for column in fields(Entry)][1:]
     if set(row) != set(columns) or None in row.values():
         raise InputError(f"the row must have exactly the columns {', '.join(columns)}")
     entry = Entry(paper, **row)

@@ -23,7 +23,7 @@ def by_place(entries: Iterable[Entry]) -> Counter[str]:
     places = defaultdict(list)
     for entry in entries:
         places[entry.paper, entry.place].append(entry.verdict)
-    return Counter(min(found, key=_WORST_FIRST.index) for found in places.values())
+    return Counter(min(verdicts, key=_WORST_FIRST.index) for verdicts in places.values())
 
 
 def headline() -> str:

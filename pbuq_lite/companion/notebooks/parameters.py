@@ -24,7 +24,7 @@ class Parameter(NamedTuple):
 
 def parameters_of(notebook: NotebookNode) -> dict[str, Parameter]:
     """The assignments of the `parameters` cell, each described by the comment on its last line."""
-    found = {}
+    parameters = {}
     for cell in notebook.cells:
         if "parameters" in tags(cell):
             lines = cell.source.splitlines()
@@ -32,8 +32,8 @@ def parameters_of(notebook: NotebookNode) -> dict[str, Parameter]:
                 if isinstance(node, ast.Assign) and node.end_lineno:
                     comment = lines[node.end_lineno - 1].partition("  # ")[2]
                     default = ast.literal_eval(node.value)
-                    found[ast.unparse(node.targets[0])] = Parameter(default, comment)
-    return found
+                    parameters[ast.unparse(node.targets[0])] = Parameter(default, comment)
+    return parameters
 
 
 def read_parameter_file(path: Path) -> dict[str, Any]:
@@ -65,16 +65,17 @@ def typed(given: Mapping[str, Any], known: Mapping[str, Parameter]) -> dict[str,
     for name, text in given.items():
         if name not in known:
             raise InputError(f"there is no parameter {name!r}{did_you_mean(name, known)}")
-        values[name] = _like(known[name].default, text, name)
+        values[name] = typed_like(known[name].default, text, name)
     return values
 
 
-def _like(default: Any, text: Any, name: str) -> Any:
+def typed_like(default: Any, text: Any, name: str) -> Any:
+    """The text of the parameter `name` as a value of the type that `default` has."""
     try:
         if isinstance(default, list):
             items = yaml.load(text, Loader=yaml.BaseLoader) if isinstance(text, str) else text
             if isinstance(items, list):
-                return [_like(default[0], item, name) for item in items]
+                return [typed_like(default[0], item, name) for item in items]
         elif isinstance(text, str):
             if isinstance(default, str):
                 return text

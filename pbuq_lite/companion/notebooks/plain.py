@@ -63,7 +63,7 @@ def _code(cell: NotebookNode) -> list[NotebookNode]:
         return [cell]
     cell.metadata["alt"] = figure["image"]["alt"]
     caption = new_markdown_cell(f"**Figure.** {figure['figure']['caption']}")
-    caption.metadata["tags"] = ["caption", *(tag for tag in tags(cell) if tag == "report")]
+    caption.metadata["tags"] = ["caption"]
     return [cell, caption]
 
 
@@ -76,18 +76,18 @@ class _Rewriter:
     def markdown(self, source: str) -> str:
         return _LINK.sub(self._link, _DIRECTIVE.sub(self._directive, source))
 
-    def _directive(self, found: re.Match[str]) -> str:
-        title, body = found["title"], found["body"].strip("\n")
-        if found["name"] == "exercise":
+    def _directive(self, match: re.Match[str]) -> str:
+        title, body = match["title"], match["body"].strip("\n")
+        if match["name"] == "exercise":
             self._exercises += 1
             return f"### Exercise {self._exercises}: {title}\n\n{body}"
-        lines = [f"**{title or found['name'].capitalize()}**", "", *body.splitlines()]
+        lines = [f"**{title or match['name'].capitalize()}**", "", *body.splitlines()]
         return "\n".join(f"> {line}".rstrip() for line in lines)
 
-    def _link(self, found: re.Match[str]) -> str:
-        text, page = found[1], PurePosixPath(found[2]).name
-        if page == "bibliography" and found[4]:
-            self.cited.add(found[4])
+    def _link(self, match: re.Match[str]) -> str:
+        text, page = match[1], PurePosixPath(match[2]).name
+        if page == "bibliography" and match[4]:
+            self.cited.add(match[4])
             return f"[{text}](#References)"
         return f"[{text}]({page}.ipynb)" if page in self.siblings else text
 

@@ -1,20 +1,22 @@
-"""Running a notebook with papermill, in memory and in this Python."""
+"""Running notebooks with papermill, in memory and in this Python."""
 
 import logging
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any
 
 import papermill
+import psutil
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 
-from pbuq_lite.errors import InputError
+from pbuq_lite.errors import InputError, NotebookError
+from pbuq_lite.limits import cores
 
-
-class NotebookError(RuntimeError):
-    """A cell failed for a reason other than a refused input."""
+_KERNEL_BYTES = 500_000_000  # the most that a chapter needs
 
 
 class _ThisPython(KernelSpecManager):
@@ -24,7 +26,8 @@ class _ThisPython(KernelSpecManager):
         # A cell's errors arrive as messages; the kernel's own log is noise from start and stop.
         launch = [sys.executable, "-m", "ipykernel_launcher", "--log-level=CRITICAL"]
         argv = [*launch, "-f", "{connection_file}"]
-        return KernelSpec(argv=argv, language="python")
+        # The matrices are small, and idle BLAS threads would spin on the other kernels' cores.
+        return KernelSpec(argv=argv, language="python", env={"OPENBLAS_NUM_THREADS": "1"})
 
 
 class _Kernel(AsyncKernelManager):
@@ -32,24 +35,39 @@ class _Kernel(AsyncKernelManager):
         super().__init__(kernel_spec_manager=_ThisPython(), **options)
 
 
+@contextmanager
+def side_by_side() -> Iterator[ThreadPoolExecutor]:
+    """A pool to `execute` notebooks in, one to a core. Leaving it drops those not yet begun."""
+    fitting_in_memory = max(1, psutil.virtual_memory().available // _KERNEL_BYTES)
+    pool = ThreadPoolExecutor(min(cores(), fitting_in_memory))
+    try:
+        yield pool
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
 def execute(
-    notebook: NotebookNode, parameters: Mapping[str, Any], progress: str | None = None
+    notebook: NotebookNode,
+    parameters: Mapping[str, Any],
+    progress: str | None = None,
+    timeout: int | None = None,
 ) -> NotebookNode:
     """The notebook with new outputs. Paths in it are relative to the caller's folder.
 
-    With `progress`, a bar of that title counts the cells.
+    With `progress`, a bar of that title counts the cells. `timeout` is in seconds for each cell.
     """
     logging.getLogger("papermill").setLevel(logging.ERROR)
     # Without a terminal to redraw it, a bar is written out only now and then.
     bar = {"desc": progress, "mininterval": 0.1 if sys.stderr.isatty() else 5, "miniters": 1}
     try:
-        return papermill.execute_notebook(
+        run = papermill.execute_notebook(
             notebook,
             None,
             parameters=dict(parameters),
             progress_bar=bar if progress else False,
             kernel_manager_class=_Kernel,
             coalesce_streams=True,
+            execution_timeout=timeout,
         )
     except papermill.PapermillExecutionError as error:
         if error.ename in ("InputError", "ConvergenceError"):
@@ -57,3 +75,5 @@ def execute(
         raise NotebookError(
             f"cell {error.exec_count} stopped with {error.ename}: {error.evalue}"
         ) from None
+    run.metadata.papermill.input_path = None  # it would hold a second copy of the notebook
+    return run

@@ -40,5 +40,5 @@ def tags(cell: NotebookNode) -> list[str]:
 def records(notebook: NotebookNode, key: str) -> list[Any]:
     """What the notebook's outputs have recorded under `key`."""
     outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
-    found = (output.get("metadata", {}).get(RECORD, {}) for output in outputs)
-    return [record[key] for record in found if key in record]
+    recorded = (output.get("metadata", {}).get(RECORD, {}) for output in outputs)
+    return [record[key] for record in recorded if key in record]

@@ -1,6 +1,9 @@
 """A calibration's report. All of it is read from the `Calibration`."""
 
+from pbuq_lite.companion.report.figures import area_figure, residual_figure
+from pbuq_lite.companion.report.inputs import input_tables
 from pbuq_lite.companion.report.sections import (
+    about,
     advice,
     budget_table,
     cautions,
@@ -14,14 +17,18 @@ from pbuq_lite.companion.report.sections import (
 )
 
 __all__ = [
+    "about",
     "advice",
+    "area_figure",
     "budget_table",
     "cautions",
     "column",
     "curves_table",
     "headline",
+    "input_tables",
     "points_table",
     "pressure_unit",
     "range_table",
+    "residual_figure",
     "summary_table",
 ]

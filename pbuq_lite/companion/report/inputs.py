@@ -2,8 +2,11 @@
 
 from typing import Any
 
+import numpy as np
+
 from pbuq_lite.companion.display import show, table
 from pbuq_lite.crossfloat.data import SIDES
+from pbuq_lite.crossfloat.records import StoredEstimate
 from pbuq_lite.crossfloat.result import Calibration
 from pbuq_lite.crossfloat.schema import MASSES, POINTS, SETUP, flat_name
 from pbuq_lite.tables.rules import Number
@@ -26,7 +29,7 @@ def label(name: str) -> str:
 def input_tables(result: Calibration) -> None:
     """The setup, the mass sets and the points, in SI units with standard uncertainties."""
     inputs = result.inputs
-    quantities, texts = inputs["quantities"], inputs["settings"] | inputs["correlations"]
+    quantities, texts = inputs["quantities"], {**inputs["settings"], **inputs["correlations"]}
     rows = []
     for part, rules in SETUP.items():
         for quantity, rule in rules.items():
@@ -41,9 +44,7 @@ def input_tables(result: Calibration) -> None:
         show(f"**Pieces of the {side} balance**")
         columns = {"Piece": inputs["pieces"][side]}
         for name, rule in MASSES.items():
-            values, uncertainties = (
-                list(map(_number, x)) for x in quantities[f"{side}_{name}"].values()
-            )
+            values, uncertainties = _numbers(quantities[f"{side}_{name}"])
             columns |= {f"{label(name)} / {_unit(rule)}": values, f"u({name})": uncertainties}
         table(columns)
 
@@ -57,14 +58,19 @@ def input_tables(result: Calibration) -> None:
     columns = {"Point": labels}
     for name, rule in POINTS[inputs["settings"]["mode"]].items():
         if name in quantities:
-            pairs = zip(*quantities[name].values(), strict=True)
+            pairs = zip(*_numbers(quantities[name]), strict=True)
             heading = f"{label(name)} / {_unit(rule) or 1}"
-            columns[heading] = [f"{_number(value)} ({_number(u)})" for value, u in pairs]
+            columns[heading] = [f"{value} ({u})" for value, u in pairs]
     table(columns)
 
 
 def _rows(headings: list[str], rows: list[list[str]]) -> None:
     table({heading: [row[i] for row in rows] for i, heading in enumerate(headings)})
+
+
+def _numbers(estimate: StoredEstimate) -> tuple[list[str], list[str]]:
+    values, uncertainties = np.ravel(estimate["value"]), np.ravel(estimate["uncertainty"])
+    return list(map(_number, values)), list(map(_number, uncertainties))
 
 
 def _number(value: Any) -> str:

@@ -1,13 +1,15 @@
-"""The text and tables of a calibration's report. All of it is read from the `Calibration`."""
+"""The text and tables of a calibration's report."""
 
-import json
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from pbuq_lite.companion.display import say, show, table
 from pbuq_lite.companion.report.inputs import label
-from pbuq_lite.crossfloat.curves import CURVES
+from pbuq_lite.crossfloat.records import CurveFit, Point
 from pbuq_lite.crossfloat.result import Calibration
+from pbuq_lite.crossfloat.schema import CURVES
 from pbuq_lite.uncertainty.notation import as_text, last_place, to_place
 
 _SIGNIFICANT = 0.01
@@ -33,7 +35,8 @@ def pressure_unit(result: Calibration) -> tuple[str, float]:
 
 def column(result: Calibration, name: str) -> np.ndarray:
     """One field of every point."""
-    return np.array([point[name] for point in result.points])
+    points: list[Mapping[str, Any]] = list(result.points)
+    return np.array([point[name] for point in points])
 
 
 def headline(result: Calibration) -> None:
@@ -72,7 +75,7 @@ def headline(result: Calibration) -> None:
     )
     if result.distortion.uncertainty:
         text += f" The correlation coefficient of A₀ and λ is {result.correlation:z.2f}."
-    show(text, {"result": json.loads(result.to_json())})
+    show(text)
     for caution in cautions(result):
         show(f"> **Note.** {as_text(caution)}")
 
@@ -80,24 +83,23 @@ def headline(result: Calibration) -> None:
 def cautions(result: Calibration) -> list[str]:
     """What somebody should look into before relying on the result."""
     suspects = [point["label"] for point in result.points if point["suspect"]]
-    found = [f"Suspect, and kept in the fit: point {', '.join(suspects)}."] if suspects else []
+    notes = [f"Suspect, and kept in the fit: point {', '.join(suspects)}."] if suspects else []
     if better := _better_curve(result):
-        found.append(f"The {better} curve fits much better than this one; see 'Which curve?'.")
-    return found + result.remarks
+        notes.append(f"The {better} curve fits much better than this one; see 'Which curve?'.")
+    return notes + result.remarks
 
 
 def _better_curve(result: Calibration) -> str | None:
     """The curve with the least scatter among those that the data call for beyond the one used."""
-    tried = {each["curve"]: each for each in result.curves}
+    tried = {fit["curve"]: fit for fit in result.curves}
     rivals = [
-        each
-        for name, each in tried.items()
-        if each["chance"] is not None
-        and each["chance"] < _SIGNIFICANT
+        fit
+        for name, fit in tried.items()
+        if _significant(fit)
         and len(CURVES[name]) > len(CURVES[result.curve])
-        and each["type_a"] < 0.9 * tried[result.curve]["type_a"]
+        and fit["type_a"] < 0.9 * tried[result.curve]["type_a"]
     ]
-    return min(rivals, key=lambda each: each["scatter"])["curve"] if rivals else None
+    return min(rivals, key=lambda fit: fit["scatter"])["curve"] if rivals else None
 
 
 def range_table(result: Calibration) -> None:
@@ -122,7 +124,6 @@ def range_table(result: Calibration) -> None:
 def points_table(result: Calibration) -> None:
     """Every point with its residual, and what the scatter adds."""
     unit, size = pressure_unit(result)
-    marks = [", ".join(filter(None, ["SUSPECT" * p["suspect"], p["note"]])) for p in result.points]
     table(
         {
             "Point": [point["label"] for point in result.points],
@@ -130,11 +131,12 @@ def points_table(result: Calibration) -> None:
             "Area / mm²": (1e6 * column(result, "area"), "#.8g"),
             "Residual / ppm": (1e6 * column(result, "residual"), "+.1f"),
             "Score": (column(result, "score"), "+.1f"),
-            "Remark": marks,
+            "Remark": [_remark(point) for point in result.points],
         }
     )
     assert result.type_a is not None
-    extra, chi2, dof = (result.type_a[key] for key in ("relative_uncertainty", "chi2", "dof"))
+    extra = result.type_a["relative_uncertainty"]
+    chi2, dof = result.type_a["chi2"], result.type_a["dof"]
     verdict = f"so a Type A uncertainty of {_ppm(extra)} ppm was added to every point"
     say(f"""
         Against the stated uncertainties, the residuals give χ² = {chi2:.1f} on {dof} degrees of
@@ -147,11 +149,12 @@ def points_table(result: Calibration) -> None:
 
 def curves_table(result: Calibration) -> None:
     """How the other curves would do, and which the data support."""
-    chances = [each["chance"] for each in result.curves]
+    names = [fit["curve"] for fit in result.curves]
+    chances = [fit["chance"] for fit in result.curves]
     table(
         {
-            "Curve": [c["curve"] + " (used)" * (c["curve"] == result.curve) for c in result.curves],
-            "Scatter / ppm": ([1e6 * each["scatter"] for each in result.curves], ".1f"),
+            "Curve": [f"{name} (used)" if name == result.curve else name for name in names],
+            "Scatter / ppm": ([1e6 * fit["scatter"] for fit in result.curves], ".1f"),
             "Probability of its last term by chance": [
                 "–" if p is None else "below 0.001" if p < 0.001 else f"{p:.3f}" for p in chances
             ],
@@ -166,19 +169,19 @@ def curves_table(result: Calibration) -> None:
 
 def advice(result: Calibration) -> str:
     """Which curve the data support."""
-    tried = {each["curve"]: each for each in result.curves}
+    tried = {fit["curve"]: fit for fit in result.curves}
     if "line" not in tried:
         return "There are too few distinct pressures to test any other curve."
     richer = [tried[name] for name in ("residual-mass", "quadratic") if name in tried]
-    wanted = [each for each in richer if each["chance"] < _SIGNIFICANT]
+    wanted = [fit for fit in richer if _significant(fit)]
     if wanted:
-        best = min(wanted, key=lambda each: each["scatter"])["curve"]
+        best = min(wanted, key=lambda fit: fit["scatter"])["curve"]
         cause = "a load or a height that is wrongly recorded" if best != "quadratic" else "a drift"
         return (
             f"**The data depart from a straight line, and the {best} curve fits them best.** Look "
             f"for a cause before relying on it: {cause}, or one bad point, gives the same pattern."
         )
-    if tried["line"]["chance"] >= _SIGNIFICANT:
+    if not _significant(tried["line"]):
         return (
             "**The data cannot tell λ from zero.** A constant area describes them, or a λ that is "
             "given from the piston's design. The line is still valid, but less precise at its ends."
@@ -190,13 +193,13 @@ def advice(result: Calibration) -> str:
 def budget_table(result: Calibration) -> None:
     """Each source's contribution to the standard uncertainties of A₀ and λ."""
     parts = sorted(result.budget.items(), key=lambda item: -item[1][0])
-    sizes = np.reshape([each[:2] for _, each in parts], (-1, 2)) * [1e6 / result.area.value, 1e12]
+    sizes = np.reshape([u[:2] for _, u in parts], (-1, 2)) * [1e6 / result.area.value, 1e12]
     assert result.first_order is not None
     total = np.multiply(result.first_order["uncertainties"][:2], [1e6 / result.area.value, 1e12])
     small = np.all(sizes <= 1e-3 * total, axis=1)
     names = [label(name) for (name, _), skip in zip(parts, small, strict=True) if not skip]
     rows = np.vstack([sizes[~small], np.linalg.norm(sizes[small], axis=0), total])
-    places = [max(0, -last_place(each or 1.0, 4)) for each in total]
+    places = [max(0, -last_place(u or 1.0, 4)) for u in total]
     table(
         {
             "Source": [*names, "All others", "Combined, to first order"],
@@ -221,15 +224,40 @@ def summary_table(result: Calibration) -> None:
         {
             "Quantity": ["A₀ / mm²", "λ / ppm/MPa"],
             "a": ([fit.a for fit, _ in fits], ".2f"),
-            "b": ([fit.b for fit, _ in fits], ".3f"),
-            "c": [_rounded(scale * fit.c, scale * fit.c / 10) for fit, scale in fits],
-            "d": [_rounded(scale * fit.d, scale * fit.c / 10) for fit, scale in fits],
+            "b": ([fit.b for fit, _ in fits], ".2f"),
+            "c": [_rounded(scale * fit.c, scale * fit.c) for fit, scale in fits],
+            "d": [_rounded(scale * fit.d, scale * fit.c) for fit, scale in fits],
         }
     )
     say(f"""
         Each row is an extended lambda distribution. They are joined by a Gaussian copula with
         ρ = {result.summary.copula.parameters[0]:z.3f}.
         """)
+
+
+def about(result: Calibration) -> None:
+    """How the report was made, and what it is not."""
+    say(f"""
+        Computed by pbuq-lite {result.version}, with the seed {result.seed} and {result.trials}
+        Monte Carlo trials. The values are those of a weighted least-squares fit. Errors that the
+        points share, such as the reference's, are counted once. Expanded uncertainties are for a
+        coverage probability of 95 %.
+
+        This report is a computation from the data supplied. It is not a certificate, and it makes
+        no claim of accreditation, traceability or conformity. It does not cover a drift of either
+        balance since its calibration.
+        """)
+
+
+def _remark(point: Point) -> str:
+    if not point["suspect"]:
+        return point["note"]
+    return f"SUSPECT, {point['note']}" if point["note"] else "SUSPECT"
+
+
+def _significant(fit: CurveFit) -> bool:
+    """Whether the data call for the last term of this curve."""
+    return fit["chance"] is not None and fit["chance"] < _SIGNIFICANT
 
 
 def _rounded(value: float, uncertainty: float) -> str:

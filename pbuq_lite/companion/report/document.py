@@ -1,0 +1,98 @@
+"""A report as a notebook that holds its outputs, and gives them again when it is run."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+
+from pbuq_lite.companion.display import collected
+from pbuq_lite.companion.report import figures, inputs, sections
+from pbuq_lite.crossfloat.result import Calibration
+
+TITLE = "Calibration of a pressure balance by cross-float"
+
+_CALIBRATE = """\
+import pbuq_lite as pb
+from pbuq_lite.companion import report
+
+data = pb.read_crossfloat(path, reference=reference or None)
+result = pb.calibrate(data, trials, seed, curve=curve)"""
+
+
+class Part(NamedTuple):
+    """A function that shows something of a result; for a figure, its caption and alt text too."""
+
+    show: Callable[[Calibration], None]
+    caption: str = ""
+    alt: str = ""
+
+
+CONTENTS: list[str | Part] = [
+    "## Result",
+    Part(sections.headline),
+    "## Area against pressure",
+    Part(
+        figures.area_figure,
+        "The measured areas and the fitted curve with its 95 % band (above), and the expanded "
+        "uncertainty of the area (below). The band is mostly an error that all points share, so "
+        "the points lie much closer to the curve than it suggests.",
+        "Measured areas along a fitted curve inside a shaded band, and below it the expanded "
+        "uncertainty against pressure.",
+    ),
+    Part(sections.range_table),
+    "## Residuals",
+    Part(
+        figures.residual_figure,
+        "Each measured area less the fitted curve. A ring marks a suspect point; no point was "
+        "left out.",
+        "Residuals in parts per million against pressure, joined in the order of the table, with "
+        "any suspect point ringed.",
+    ),
+    Part(sections.points_table),
+    "## Which curve?",
+    Part(sections.curves_table),
+    "## Uncertainty budget",
+    Part(sections.budget_table),
+    "## The joint distribution in nine numbers",
+    Part(sections.summary_table),
+    "## The inputs as they were understood\n\nAll are in SI units and °C, with standard "
+    "uncertainties. A row that was left out of the tables\nappears with its default.",
+    Part(inputs.input_tables),
+    "## About this report",
+    Part(sections.about),
+]
+
+
+def report_notebook(result: Calibration, parameters: Mapping[str, Any]) -> NotebookNode:
+    """The report on `result`. `parameters` are those that its first cell needs to find it again."""
+    # papermill overlooks a line with a second equals sign, so one in a path is escaped.
+    literals = {name: repr(value).replace("=", r"\x3d") for name, value in parameters.items()}
+    settings = "\n".join(f"{name} = {literal}" for name, literal in literals.items())
+    cells = [
+        new_markdown_cell(f"# {TITLE}"),
+        new_code_cell(settings, metadata={"tags": ["parameters"]}),
+        new_code_cell(_CALIBRATE),
+    ]
+    for item in CONTENTS:
+        cells += [new_markdown_cell(item)] if isinstance(item, str) else _cells(item, result)
+    for number, cell in enumerate(cells):
+        cell.id = f"cell-{number}"
+    for count, cell in enumerate((cell for cell in cells if cell.cell_type == "code"), 1):
+        cell.execution_count = count
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    return new_notebook(
+        cells=cells, metadata={"kernelspec": kernel, "language_info": {"name": "python"}}
+    )
+
+
+def _cells(part: Part, result: Calibration) -> list[NotebookNode]:
+    with collected() as bundles:
+        part.show(result)
+    cell = new_code_cell(f"report.{part.show.__name__}(result)")
+    cell.outputs = [new_output("display_data", bundle) for bundle in bundles]
+    cell.metadata["jupyter"] = {"source_hidden": True}
+    if not part.caption:
+        return [cell]
+    cell.metadata["alt"] = part.alt
+    return [cell, new_markdown_cell(f"**Figure.** {part.caption}", metadata={"tags": ["caption"]})]
