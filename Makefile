@@ -1,12 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
+BENCHMARKS ?= commands trials book
 READY := .venv/.installed
 
 .PHONY: book test test-slow refresh benchmark clean
 
 book: $(READY)
-	$(BIN)/jupyter-book build . -W --keep-going --all
-	$(BIN)/python tools/after_build.py
+	$(BIN)/python tools/build.py
 
 test: $(READY)
 	$(BIN)/ruff check .
@@ -23,7 +23,7 @@ refresh: $(READY)
 
 benchmark: $(READY)
 	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable ".[benchmark]"
-	$(BIN)/python tools/benchmark.py
+	for name in $(BENCHMARKS); do $(BIN)/python tools/benchmarks/$$name.py && echo || exit; done
 
 clean:
 	rm -rf _build

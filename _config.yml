@@ -5,8 +5,8 @@ only_build_toc_files: true
 exclude_patterns: [".*", "**/.*", _build, dist, out]
 
 execute:
-  # A cache would go stale when the package changes.
-  execute_notebooks: force
+  # tools/run_notebooks.py fills this cache anew in every build.
+  execute_notebooks: cache
   stderr_output: error
   timeout: 300
 
@@ -24,7 +24,9 @@ repository:
 sphinx:
   recursive_update: true
   local_extensions:
+    fresh_pages: tools
     launch_buttons: tools
+    run_notebooks: tools
   extra_extensions: [sphinx_exercise, sphinx-mathjax-offline, sphinx.ext.autodoc]
   config:
     nb_execution_raise_on_error: true

@@ -46,7 +46,7 @@ def test_the_readmes_links_lead_to_files():
 
 @pytest.mark.parametrize("address", ["", "https://github.com/owner/project"])
 def test_launch_buttons_appear_with_the_repositorys_address(tmp_path, address):
-    config = resources.CONFIG.read_text("utf-8").replace("notebooks: force", "notebooks: 'off'")
+    config = resources.CONFIG.read_text("utf-8").replace("notebooks: cache", "notebooks: 'off'")
     (tmp_path / "_config.yml").write_text(re.sub(r"url: .*", f'url: "{address}"', config), "utf-8")
     (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: index\nchapters:\n- file: book/a/b")
     (tmp_path / "index.md").write_text("# Front")

@@ -1,9 +1,11 @@
-"""Measure speed and memory, and print the table of book/reference/performance.md.
+"""The speed and memory of Monte Carlo trials, and what a control variate gains.
 
 Each case runs in a process of its own, so that its peak memory is its own.
 """
 
 import json
+import os
+import platform
 import resource
 import statistics
 import subprocess
@@ -20,6 +22,12 @@ import pbuq_lite as pb
 
 MILLION = 1_000_000
 REPEATS = 3
+DRAWS = "One thread drawing 172 million normal numbers"
+PLAIN = "A million plain trials of the cross-float"
+WITHOUT_AVX512 = {
+    "NPY_DISABLE_CPU_FEATURES": "X86_V4 AVX512_ICL AVX512_SPR",
+    "OPENBLAS_CORETYPE": "Haswell",
+}
 
 
 def draw_normals() -> None:
@@ -34,6 +42,11 @@ def line(data: pb.CrossFloat, **inputs: Any) -> tuple[Any, Any]:
     slope = np.sum(centred * area, axis=0) / np.sum(centred**2, axis=0)
     intercept = area.mean(axis=0) - slope * pressure.mean(axis=0)
     return intercept, slope / intercept
+
+
+def plain(data: pb.CrossFloat, trials: int, seed: int = 1, **options: Any) -> Any:
+    used = data.select(range(len(data.points)))  # only the pieces that were on a piston
+    return pb.monte_carlo(partial(line, used), used.inputs(), trials, seed, **options).std
 
 
 def whole_arrays(data: pb.CrossFloat) -> None:
@@ -70,13 +83,14 @@ def cases() -> dict[str, Callable[[], object]]:
     data = pb.example_crossfloat()
     longer = data.select(list(range(10)) * 10)
     return {
-        "One thread drawing 172 million normal numbers": draw_normals,
-        "`calibrate`, a million trials": partial(pb.calibrate, data, MILLION, 1),
-        "The same on one thread": partial(pb.calibrate, data, MILLION, 1, workers=1),
-        "Ten times the trials": partial(pb.calibrate, data, 10 * MILLION, 1),
-        "Ten times the points": partial(pb.calibrate, longer, MILLION, 1),
+        DRAWS: draw_normals,
+        PLAIN: partial(plain, data, MILLION),
+        "The same on one thread": partial(plain, data, MILLION, workers=1),
+        "Ten times the points": partial(plain, longer, MILLION),
         "The same model as whole NumPy arrays": partial(whole_arrays, data),
         "The same model through punpy": partial(through_punpy, data),
+        "`calibrate`, a million trials": partial(pb.calibrate, data, MILLION, 1),
+        "`calibrate`, by default": partial(pb.calibrate, data, seed=1),
         "Slip flow in the gap, 100 000 trials": slip_flow,
     }
 
@@ -92,17 +106,41 @@ def measure(name: str) -> None:
     print(json.dumps([statistics.median(times), peak * (1 if sys.platform == "darwin" else 1024)]))
 
 
-def report() -> None:
+def in_a_process(name: str, environment: dict[str, str]) -> tuple[float, float]:
+    command = [sys.executable, __file__, name]
+    run = subprocess.run(command, stdout=subprocess.PIPE, check=True, env=os.environ | environment)
+    return json.loads(run.stdout.splitlines()[-1])
+
+
+def speed() -> None:
     print("| Case | Time / s | Relative to the draws | Peak memory / MB |\n|:--|--:|--:|--:|")
-    baseline = None
-    for name in cases():
-        run = subprocess.run([sys.executable, __file__, name], stdout=subprocess.PIPE, check=True)
-        seconds, peak = json.loads(run.stdout.splitlines()[-1])
-        baseline = baseline or seconds
-        print(
-            f"| {name} | {seconds:.2f} | {seconds / baseline:.2f} | {peak / 1e6:.0f} |", flush=True
-        )
+    runs = [(name, "", {}) for name in cases()]
+    if platform.machine() == "x86_64":
+        runs += [(name, ", without AVX-512", WITHOUT_AVX512) for name in (DRAWS, PLAIN)]
+    for name, remark, environment in runs:
+        seconds, peak = in_a_process(name, environment)
+        if name == DRAWS:
+            draws = seconds
+        row = f"{name}{remark} | {seconds:.2f} | {seconds / draws:.2f} | {peak / 1e6:.0f}"
+        print(f"| {row} |", flush=True)
+
+
+def scatter() -> None:
+    data, seeds = pb.example_crossfloat(), range(40)
+    results = [pb.calibrate(data, 10_000, seed) for seed in seeds]
+    ways = {
+        "Plain sampling": [plain(data, 10_000, seed) for seed in seeds],
+        "`calibrate`": [[r.area.uncertainty, r.distortion.uncertainty] for r in results],
+    }
+    print("\n| Scatter between 40 seeds, at 10 000 trials | u(A₀) / % | u(λ) / % |\n|:--|--:|--:|")
+    for name, u in ways.items():
+        area, distortion = 100 * np.std(u, axis=0, ddof=1) / np.mean(u, axis=0)
+        print(f"| {name} | {area:.2g} | {distortion:.2g} |")
 
 
 if __name__ == "__main__":
-    measure(sys.argv[1]) if sys.argv[1:] else report()
+    if sys.argv[1:]:
+        measure(sys.argv[1])
+    else:
+        speed()
+        scatter()

@@ -1,0 +1,102 @@
+"""A small book built again and again by the real tools: what runs, and that nothing goes stale."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from pbuq_lite import resources
+
+ROOT = resources.BOOK.parent
+CHAPTERS = ["book/crossfloat/area-and-distortion", "book/primer/pressure-balance"]
+LISTING = "book/reference/parameters"
+pytestmark = pytest.mark.slow
+
+
+class Book:
+    def __init__(self, folder):
+        self.folder = folder
+        for name in ("pbuq_lite", "data", "tools", "book/_static"):
+            shutil.copytree(ROOT / name, folder / name)
+        for name in ("_config.yml", "requirements.txt"):
+            shutil.copy(ROOT / name, folder)
+        for page in [*CHAPTERS, LISTING]:
+            text = (ROOT / f"{page}.ipynb").read_text("utf-8")
+            (folder / page).parent.mkdir(exist_ok=True)
+            unlinked = re.sub(r"\]\([\w./#-]+\)", "]", text)  # most pages are not in this book
+            (folder / f"{page}.ipynb").write_text(unlinked, "utf-8")
+        (folder / "index.md").write_text(f"# Front\n\nSee []({CHAPTERS[1]}.ipynb#take-aways).\n")
+        files = "".join(f"  - file: {page}\n" for page in [*CHAPTERS, LISTING])
+        (folder / "_toc.yml").write_text(
+            f"format: jb-book\nroot: index\nparts:\n- caption: All\n  chapters:\n{files}"
+        )
+
+    def edit(self, name, old, new):
+        """Without touching the file's date, as a checkout or a copy may do."""
+        file = self.folder / name
+        text, dates = file.read_text("utf-8"), file.stat()
+        assert old in text
+        file.write_text(text.replace(old, new), "utf-8")
+        os.utime(file, ns=(dates.st_atime_ns, dates.st_mtime_ns))
+
+    def build(self):
+        """Whether it succeeded, and the pages that were run."""
+        environment = {"PYTHONPATH": str(self.folder), "PYTHONDONTWRITEBYTECODE": "1"}
+        done = subprocess.run(
+            [sys.executable, "-X", "utf8", "tools/build.py"],
+            cwd=self.folder,
+            env=os.environ | environment,
+            capture_output=True,
+            encoding="utf-8",
+        )
+        self.log = done.stdout + done.stderr
+        assert "Executing notebook" not in self.log  # as Sphinx says when it runs one itself
+        return done.returncode == 0, set(re.findall(r"ran (\S+) in", self.log))
+
+    def pages(self):
+        files = (self.folder / "_build" / "html").rglob("*.html")
+        return {file.stem: file.read_text("utf-8") for file in files}
+
+
+@pytest.fixture
+def book(tmp_path):
+    book = Book(tmp_path)
+    assert book.build() == (True, {*CHAPTERS, LISTING}), book.log
+    return book
+
+
+def test_only_what_changed_is_run_and_the_site_is_as_if_built_from_nothing(book):
+    assert book.build() == (True, set())
+    primer = f"{CHAPTERS[1]}.ipynb"
+    book.edit(primer, "# The pressure balance", "# A new title")
+    assert book.build() == (True, {LISTING})  # which reads the notebooks
+    assert "A new title" in book.pages()["area-and-distortion"]
+    book.edit(primer, '"chapter = Chapter(', '"print(6 * 7007); chapter = Chapter(')
+    assert book.build() == (True, {CHAPTERS[1], LISTING})
+    rebuilt = book.pages()
+    assert "42042" in rebuilt["pressure-balance"]
+    shutil.rmtree(book.folder / "_build")
+    assert book.build()[0] and book.pages() == rebuilt
+
+
+def test_a_broken_link_on_an_unchanged_page_fails_every_build(book):
+    book.edit(f"{CHAPTERS[1]}.ipynb", "## Take-aways", "## Summary")
+    for _ in range(2):
+        assert not book.build()[0] and "take-aways" in book.log
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        ("pbuq_lite/balance/air.py", "28.96546e-3", "29.96546e-3"),
+        ("data/crossfloat/masses.csv", "0.800047", "0.800147"),
+    ],
+    ids=["physics", "data"],
+)
+def test_a_changed_constant_fails_every_build(book, edit):
+    book.edit(*edit)
+    assert book.build() == (False, {*CHAPTERS, LISTING})
+    assert book.build() == (False, set()) and "not as recorded" in book.log
