@@ -3,23 +3,22 @@
 import shutil
 import sys
 
-import nbformat
 from fingerprints import ROOT, recall
 from fresh_pages import record_file, setting
+from kept_runs import KeptRuns
 from jupyter_book.cli.main import main as jupyter_book
 
-from pbuq_lite import resources
 from pbuq_lite.companion.ledger import audit, scoreboard
-from pbuq_lite.companion.notebooks import chapter_paths
+from pbuq_lite.companion.notebooks import chapter_paths, read_chapter
 
 BUILD = ROOT / "_build"
 
 
 def problems() -> list[str]:
-    messages = []
+    runs, messages = KeptRuns(BUILD / "runs"), []
     for name, path in chapter_paths().items():
-        executed = BUILD / "jupyter_execute" / path.relative_to(resources.BOOK.parent)
-        run = nbformat.read(executed, 4)
+        page = path.relative_to(ROOT).with_suffix("").as_posix()
+        run = runs.run(page, read_chapter(name), timeout=None)  # the one that the page shows
         messages += [f"{name}: {problem}" for problem in audit.problems(name, run)]
     return messages
 

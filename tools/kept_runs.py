@@ -42,7 +42,7 @@ class KeptRuns:
         same_code = record.get("key") == self._key(notebook)
         return same_code and record["opened"].items() <= self._files.items()
 
-    def run(self, page: str, notebook: NotebookNode, timeout: int) -> NotebookNode:
+    def run(self, page: str, notebook: NotebookNode, timeout: int | None) -> NotebookNode:
         """Give the notebook its outputs, from the last run if that `holds`."""
         if not self.holds(page, notebook):
             remember(self._file(page), self._execute(notebook, timeout))
@@ -57,7 +57,7 @@ class KeptRuns:
         guess = source.stat().st_size / 1e4 if source.exists() else 0
         return recall(self._file(page)).get("seconds", guess)
 
-    def _execute(self, notebook: NotebookNode, timeout: int) -> dict[str, Any]:
+    def _execute(self, notebook: NotebookNode, timeout: int | None) -> dict[str, Any]:
         start = time.perf_counter()
         first, *others = _code(notebook)
         cells = [new_code_cell(_WATCH + first.source), *others, new_code_cell(_TELL)]

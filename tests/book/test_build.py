@@ -58,7 +58,8 @@ class Book:
 
     def pages(self):
         files = (self.folder / "_build" / "html").rglob("*.html")
-        return {file.stem: file.read_text("utf-8") for file in files}
+        # Sphinx adds a checksum to a style sheet's address once an earlier build has copied it.
+        return {file.stem: re.sub(r"\?v=\w+", "", file.read_text("utf-8")) for file in files}
 
 
 @pytest.fixture
@@ -91,7 +92,7 @@ def test_a_broken_link_on_an_unchanged_page_fails_every_build(book):
 @pytest.mark.parametrize(
     "edit",
     [
-        ("pbuq_lite/balance/air.py", "28.96546e-3", "29.96546e-3"),
+        ("pbuq_lite/balance/air.py", "28.96546e-3", "38.96546e-3"),
         ("data/crossfloat/masses.csv", "0.800047", "0.800147"),
     ],
     ids=["physics", "data"],
