@@ -13,6 +13,7 @@ import pbuq_lite as pb
 from pbuq_lite.companion.notebooks.page import to_html
 from pbuq_lite.companion.report import advice, cautions
 from pbuq_lite.companion.report.document import report_notebook
+from pbuq_lite.crossfloat.fitting import Points
 from pbuq_lite.crossfloat.template import csv_files, example_tables
 
 # Synthetic laboratories: area, distortion, the fluid's row and its density at (p, t), and the mode.
@@ -296,3 +297,19 @@ def test_a_damaged_result_is_refused_by_name(result, tmp_path, change, message):
     (tmp_path / "r.json").write_text(json.dumps(json.loads(result.to_json()) | change))
     with pytest.raises(pb.InputError, match=f"r.json: .*{message}"):
         pb.Calibration.load(tmp_path / "r.json")
+
+
+def test_the_area_at_a_pressure_counts_the_covariance():
+    result = pb.Calibration(pb.Estimate(2e-6, 1e-10), pb.Estimate(0.0, 2e-13), correlation=-0.9)
+    area, u = result.area_at(250e6)
+    assert u / area == pytest.approx(50e-6 * np.sqrt(2 - 2 * 0.9))  # both parts are 50 ppm
+
+
+def test_a_fault_free_calibration_rarely_has_a_suspect_point(example):
+    data, rng = example.select(list(range(10)) * 2), np.random.default_rng(1)
+    points = Points(data)
+    line, alarms = np.polyval(np.polyfit(points.pressure, points.area, 1), points.pressure), []
+    for _ in range(150):
+        points.area = line * (1 + rng.normal(0, 1e-5, 20))
+        alarms.append(any(points.scores("line")[1]))
+    assert sum(alarms) <= stats.binom.isf(1e-3, 150, 0.01)  # 1 in 100 calibrations, not points
