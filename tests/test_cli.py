@@ -81,6 +81,7 @@ def test_check_writes_its_comparisons(pbuq, tmp_path):
         "computed": pytest.approx(1.9614615, abs=1e-7),
         "tolerance": pytest.approx(1e-5, abs=5e-6),
         "verdict": "differs",
+        "basis": "inputs",
     }
 
 

@@ -5,8 +5,8 @@ import sys
 
 from fingerprints import ROOT, recall
 from fresh_pages import record_file, setting
-from kept_runs import KeptRuns
 from jupyter_book.cli.main import main as jupyter_book
+from kept_runs import KeptRuns
 
 from pbuq_lite.companion.ledger import audit, scoreboard
 from pbuq_lite.companion.notebooks import chapter_paths, read_chapter

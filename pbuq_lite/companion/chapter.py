@@ -11,7 +11,8 @@ from typing import Any
 from pbuq_lite import resources
 from pbuq_lite.companion.display import show
 from pbuq_lite.companion.ledger import read_ledger, tally
-from pbuq_lite.companion.ledger.comparison import Recomputed, judge, outcome_table
+from pbuq_lite.companion.ledger.comparison import Recomputed, judge
+from pbuq_lite.companion.ledger.verdict_tables import outcome_table
 from pbuq_lite.companion.style import use_style
 from pbuq_lite.errors import InputError
 from pbuq_lite.suggestions import did_you_mean
@@ -58,7 +59,7 @@ class Chapter:
         """Show recomputed values beside the printed ones, with tolerance and verdict."""
         outcomes = [judge(self._entries[id], ours) for id, ours in values.items()]
         parts = [outcome_table(outcomes, against_ledger=not self._changed)]
-        if len(outcomes) > 8:
+        if len(outcomes) > 8 and not all(outcome.test for outcome in outcomes):
             count = Counter(outcome.verdict for outcome in outcomes)
             parts.insert(0, f"Verdicts on {len(outcomes)} numbers: {tally(count)}.")
         if self._changed:

@@ -9,6 +9,7 @@ import pytest
 from pbuq_lite import resources
 from pbuq_lite.companion.chapter import book_parameters
 from pbuq_lite.companion.ledger import audit, read_ledger, scoreboard
+from pbuq_lite.companion.ledger.papers import read_causes
 from pbuq_lite.companion.notebooks import (
     chapter_paths,
     read_chapter,
@@ -42,14 +43,36 @@ def test_every_ledger_row_is_compared_once_by_its_chapter():
 def test_every_cause_is_explained():
     causes = {entry.cause for entry in read_ledger()} - {""}
     assert sorted(records(read_chapter("discrepancies"), "cause")) == sorted(causes)
+    assert set(read_causes()) == causes
+    for entry in read_ledger():
+        if entry.verdict == "unverifiable":
+            assert read_causes()[entry.cause].input in (
+                "never published",
+                "missing from our copies",
+            )
+
+
+@pytest.mark.parametrize(
+    ("place", "chi2", "dof", "noise"),
+    # By an independent recomputation. Our own trials move χ² by about 2·√(χ²·theirs/ours).
+    [("Table 1", 31, 40, 2.5), ("Table 2", 29, 40, 2.5), ("Table 5", 169, 40, 4)],
+)
+def test_all_cells_of_a_simulated_table_share_its_joint_test(place, chi2, dof, noise):
+    entries = [e for e in read_ledger() if (e.paper, e.place) == ("copulas", place)]
+    rows = [audit.as_json(outcome) for outcome in scoreboard.stored_outcomes(entries)]
+    assert len(rows) == 60 and len({(str(row["test"]), row["verdict"]) for row in rows}) == 1
+    assert rows[0]["test"]["chi2"] == pytest.approx(chi2, abs=4 * noise)
+    assert rows[0]["test"]["dof"] == dof
 
 
 def test_every_notebook_is_in_the_book():
     assert sorted(reading_order()) == sorted(PATHS) == sorted(book_parameters())
 
 
-def test_the_readme_has_the_scoreboards_figures():
-    assert scoreboard.headline() in (resources.BOOK.parent / "README.md").read_text("utf-8")
+def test_the_readme_has_the_scoreboards_line_for_each_paper():
+    assert "\n".join(scoreboard.main_results()) in (resources.BOOK.parent / "README.md").read_text(
+        "utf-8"
+    )
 
 
 @pytest.mark.parametrize("name", PATHS)

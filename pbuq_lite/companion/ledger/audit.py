@@ -7,6 +7,7 @@ from nbformat import NotebookNode
 
 from pbuq_lite.companion.ledger.comparison import Outcome
 from pbuq_lite.companion.ledger.entries import Entry, read_ledger
+from pbuq_lite.companion.ledger.joint import JointTest
 from pbuq_lite.companion.notebooks import read_chapter, records
 from pbuq_lite.companion.notebooks.parameters import parameters_of
 from pbuq_lite.errors import InputError, NotebookError
@@ -15,7 +16,7 @@ from pbuq_lite.errors import InputError, NotebookError
 def outcomes(notebook: NotebookNode) -> list[Outcome]:
     """Every comparison with a paper that the notebook has shown."""
     rows = (row for table in records(notebook, "outcomes") for row in table)
-    return [Outcome(**{**row, "entry": Entry(**row["entry"])}) for row in rows]
+    return [_outcome(**row) for row in rows]
 
 
 def rerun(name: str, notebook: NotebookNode, seed: int | None) -> tuple[list[Outcome], list[str]]:
@@ -55,15 +56,23 @@ def problems(name: str, run: NotebookNode) -> list[str]:
 
 def as_json(outcome: Outcome) -> dict[str, Any]:
     """One element of the list that `pbuq check --json` writes."""
-    entry = outcome.entry
-    return {
+    entry, test = outcome.entry, outcome.test
+    row: dict[str, Any] = {
         "paper": entry.paper,
         "where": f"{entry.place}: {entry.label}",
         "printed": entry.number,
         "computed": outcome.computed,
         "tolerance": outcome.tolerance,
         "verdict": outcome.verdict,
+        "basis": entry.basis,
     }
+    if test:
+        row["test"] = {"chi2": test.chi2, "dof": test.dof, "p": test.p}
+    return row
+
+
+def _outcome(entry: dict[str, str], test: dict[str, Any] | None = None, **rest: Any) -> Outcome:
+    return Outcome(Entry(**entry), test=JointTest(**test) if test else None, **rest)
 
 
 def _departure(fresh: Outcome, stored: Outcome | None) -> str | None:

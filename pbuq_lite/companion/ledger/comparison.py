@@ -1,9 +1,8 @@
 """The rules that turn a recomputed value into a tolerance and a verdict."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from pbuq_lite.arrays import Array, finite, non_negative
 from pbuq_lite.companion.ledger.entries import Entry
-from pbuq_lite.uncertainty.notation import as_text, last_place, markdown_table, to_place
+from pbuq_lite.companion.ledger.joint import JointTest
 
 
 @dataclass(frozen=True)
@@ -25,6 +24,7 @@ class Recomputed:
     random: bool = False
     ratio: bool = False
     fallback: "Recomputed | None" = None
+    test: JointTest | None = None  # of the value's whole table; it decides in place of a tolerance
 
     def otherwise(self, departure: "Recomputed") -> "Recomputed":
         """This value, or, if it misses the printed one, a departure that may not."""
@@ -45,8 +45,8 @@ def sampled(
 ) -> Recomputed:
     """A Monte Carlo value: four standard errors of the paper's run and ours together.
 
-    Half a unit in the last printed digit is added, since the paper rounded what it found. A
-    `ratio`, for which x and 1/x are equally far from 1, has its errors counted in its logarithm.
+    Half a unit in the last printed digit is added, since the paper rounded what it found. Notebooks
+    of the first release also mark a value as a `ratio`, whose errors count in its logarithm.
     """
     allowance = 4 * math.hypot(*non_negative("standard errors", [theirs, ours]))
     return Recomputed(float(finite("value", value)), 0.5, allowance, departure, True, ratio)
@@ -58,7 +58,7 @@ def counted(value: int) -> Recomputed:
 
 
 def unverifiable() -> Recomputed:
-    """A result that needs an input which was not published."""
+    """A result that needs an input which we lack."""
     return Recomputed(None, 1.0)
 
 
@@ -85,6 +85,8 @@ class Outcome:
     tolerance: float
     verdict: str
     random: bool
+    test: JointTest | None = None
+    as_stated: float | None = None  # what the paper's stated method gave, if a departure was needed
 
 
 def judge(entry: Entry, ours: Recomputed) -> Outcome:
@@ -99,39 +101,11 @@ def judge(entry: Entry, ours: Recomputed) -> Outcome:
     else:
         tolerance += ours.allowance
     miss = {"=": abs(excess), "<=": excess, ">=": -excess}[entry.relation]
-    if miss > tolerance and ours.fallback:
+    agrees = ours.test.passes if ours.test else miss <= tolerance
+    if not agrees and ours.fallback:
         second = judge(entry, ours.fallback)
         if second.verdict == "conditional":
-            return second
+            return replace(second, as_stated=ours.value)
     agreement = "conditional" if ours.departure else "reproduced"
-    verdict = agreement if miss <= tolerance else "differs"
-    return Outcome(entry, ours.value, tolerance, verdict, ours.random)
-
-
-def outcome_table(outcomes: Iterable[Outcome], against_ledger: bool = True) -> str:
-    """Printed and recomputed side by side, in Markdown."""
-    rows = []
-    for outcome in outcomes:
-        entry, verdict = outcome.entry, outcome.verdict
-        shown = verdict if verdict == "reproduced" else f"**{verdict}**"
-        if against_ledger and verdict != entry.verdict:
-            shown += f" (the ledger has: {entry.verdict})"
-        numbers = ["–", "–"] if outcome.computed is None else _numbers(outcome, outcome.computed)
-        rows.append([as_text(entry.place), as_text(entry.label), entry.number, *numbers, shown])
-    header = ["Where", "Quantity", "Printed", "Recomputed", "Tolerance", "Verdict"]
-    return markdown_table(header, rows, "llrrrl")
-
-
-def _numbers(outcome: Outcome, value: float) -> list[str]:
-    """Value and tolerance, on the printed power of ten, to the digits that the tolerance needs."""
-    power = outcome.entry.number.lower().partition("e")[2]
-    suffix = f"e{power}" if power and abs(int(power)) > 2 else ""
-    unit = float(f"1{suffix}")
-    value, tolerance = value / unit, outcome.tolerance / unit
-    size = Decimal(value).adjusted() if value else 0
-    if tolerance:
-        # Beyond ten digits, machines disagree.
-        text = to_place(value, min(max(last_place(tolerance), size - 9), max(0, size - 2)))
-    else:
-        text = f"{value:.0f}" if value.is_integer() else to_place(value, size - 3)
-    return [text + suffix, f"{outcome.tolerance:.2g}"]
+    verdict = agreement if agrees else "differs"
+    return Outcome(entry, ours.value, tolerance, verdict, ours.random, ours.test)

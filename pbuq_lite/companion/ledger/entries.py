@@ -11,9 +11,10 @@ from pbuq_lite import resources
 from pbuq_lite.errors import InputError
 
 VERDICTS = ("reproduced", "conditional", "differs", "unverifiable")
+WORST_FIRST = ("differs", "conditional", "unverifiable", "reproduced")
 _CHOICES = {
     "relation": ("=", "<=", ">="),
-    "basis": ("inputs", "printed"),
+    "basis": ("inputs", "printed", "repeat"),
     "verdict": VERDICTS,
 }
 

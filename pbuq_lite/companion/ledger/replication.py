@@ -1,5 +1,6 @@
 """What the three chapters on Ramnath (2017b) share: its simulation, and its printed tables."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,6 +9,8 @@ from scipy import stats
 from pbuq_lite.arrays import Array
 from pbuq_lite.companion.chapter import Chapter
 from pbuq_lite.companion.ledger.comparison import Recomputed, sampled
+from pbuq_lite.companion.ledger.joint import joint_test
+from pbuq_lite.crossfloat.data import CrossFloat
 from pbuq_lite.crossfloat.model import measure
 from pbuq_lite.crossfloat.reader import example_crossfloat
 from pbuq_lite.uncertainty.correlation import Correlated
@@ -18,24 +21,32 @@ from pbuq_lite.uncertainty.montecarlo import monte_carlo
 COLUMNS = ("a", "b", "c", "d", "mean", "std")
 
 
-def simulate_as_run(trials: int, seed: int) -> tuple[Array, Array]:
-    """Pressures and areas, a row for each point, with the paper's three departures from its text.
+def simulate_point_by_point(
+    trials: int, seed: int, data: CrossFloat | None = None
+) -> tuple[Array, Array]:
+    """Pressures and areas of the paper's cross-float, a row for each point, each from its own run.
 
-    The chapter monte-carlo-crossfloat finds them. **This is not how to calibrate a balance**: it
+    That is a fair reading of the paper's section 3. **It is not how to calibrate a balance**: it
     draws the reference anew for every point.
     """
+    data = data or example_crossfloat()
+    points = [data.select([k]) for k in range(len(data.points))]
+    runs = [
+        monte_carlo(partial(measure, point), point.inputs(), trials, len(points) * seed + k).samples
+        for k, point in enumerate(points)
+    ]
+    pressure, area = np.transpose(runs, (2, 0, 1))
+    return pressure, area
+
+
+def simulate_as_run(trials: int, seed: int) -> tuple[Array, Array]:
+    """The same, with the two thermal departures that the chapter monte-carlo-crossfloat finds."""
     data = example_crossfloat()
     data = data.with_values(
         reference_thermal_expansion=0,
         test_piston_temperature=data["reference_piston_temperature"].value,
     ).with_uncertainties(reference_thermal_expansion=0)
-    points = [data.select([k]) for k in range(len(data.points))]
-    runs = [
-        monte_carlo(partial(measure, one), one.inputs(), trials, len(points) * seed + k).samples
-        for k, one in enumerate(points)
-    ]
-    pressure, area = np.transpose(runs, (2, 0, 1))
-    return pressure, area
+    return simulate_point_by_point(trials, seed, data)
 
 
 def fit_each_trial(pressure: Array, area: Array) -> Array:
@@ -51,9 +62,47 @@ def table_row(member: ExtendedLambda) -> Array:
     return np.array([member.a, member.b, member.c, member.d, member.mean(), member.std()])
 
 
+def table_ids(name: str) -> list[list[str]]:
+    """The ledger's ids of a simulated table, row by row."""
+    rows = ["area", "distortion"] if name in ("table3", "listing1") else range(1, 11)
+    columns = COLUMNS[:4] if name == "table3" else COLUMNS
+    return [[f"{name}_{column}_{row}" for column in columns] for row in rows]
+
+
 def printed_table(chapter: Chapter, name: str) -> Array:
-    """Table 1, 2 or 5, with a row for each point."""
-    return np.array([[chapter.printed(f"{name}_{c}_{k}") for c in COLUMNS] for k in range(1, 11)])
+    """`table1`, `table2`, `table3`, `table5` or `listing1`, as the paper prints it."""
+    return np.array([[chapter.printed(id) for id in row] for row in table_ids(name)])
+
+
+def judge_table(
+    chapter: Chapter, name: str, trials: int, stated: Array, departed: Array | None = None
+) -> dict[str, Recomputed]:
+    """Our cells of a table that came from `trials` trials, all under the table's one joint test.
+
+    `stated` are our samples by the paper's stated method, a row for each of the table's. If those
+    fail, the samples of a method that `departed` from it are tried.
+    """
+    printed = printed_table(chapter, name)
+    members = [ExtendedLambda(*row[:4]) for row in printed]
+    derived = np.array([table_row(member) for member in members])[:, : printed.shape[1]]
+    # The test sees only a, b, c and d.
+    chapter.claim(np.allclose(derived, printed, 1e-7, 0), "μ and σ follow from a, b, c and d")
+
+    def cells(samples: Array) -> dict[str, Recomputed]:
+        # A₀ and λ come from the same trials; each pressure had a run of its own.
+        test = joint_test(members, samples, trials, same_trials=name in ("table3", "listing1"))
+        rows = np.array([table_row(ExtendedLambda.fit(row)) for row in samples])
+        theirs, ours = standard_errors(rows, trials), standard_errors(rows, samples.shape[1])
+        return {
+            id: replace(sampled(rows[i, j], theirs[i, j], ours[i, j]), test=test)
+            for i, ids in enumerate(table_ids(name))
+            for j, id in enumerate(ids)
+        }
+
+    judged = cells(stated)
+    if departed is None:
+        return judged
+    return {id: judged[id].otherwise(cell) for id, cell in cells(departed).items()}
 
 
 def standard_errors(rows: Array, trials: int) -> Array:
@@ -70,7 +119,7 @@ def standard_errors(rows: Array, trials: int) -> Array:
 def sampled_rows(
     rows: Array, theirs: int, ours: int, departures: tuple[str, ...] = ()
 ) -> list[dict[str, Recomputed]]:
-    """Each of our `table_row`s by column, ready to compare with one from `theirs` trials."""
+    """Cells to be judged one by one, as the first release's notebooks do. See `judge_table`."""
     errors = zip(rows, standard_errors(rows, theirs), standard_errors(rows, ours), strict=True)
     return [
         {

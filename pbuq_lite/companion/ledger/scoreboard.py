@@ -1,16 +1,35 @@
-"""The ledger's verdicts, counted."""
+"""The ledger's verdicts: on each paper's main result, and counted."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from pbuq_lite.companion.display import show
 from pbuq_lite.companion.ledger.audit import outcomes
-from pbuq_lite.companion.ledger.comparison import outcome_table
-from pbuq_lite.companion.ledger.entries import VERDICTS, Entry, read_ledger, tally
+from pbuq_lite.companion.ledger.comparison import Outcome
+from pbuq_lite.companion.ledger.entries import VERDICTS, WORST_FIRST, Entry, read_ledger, tally
+from pbuq_lite.companion.ledger.papers import read_causes, read_papers
+from pbuq_lite.companion.ledger.verdict_tables import outcome_table
 from pbuq_lite.companion.notebooks import read_chapter
 
-BASES = {"inputs": "from the raw inputs", "printed": "from other printed numbers"}
-_WORST_FIRST = ("differs", "conditional", "unverifiable", "reproduced")
+BASES = {
+    "inputs": "from the raw inputs",
+    "printed": "from other printed numbers",
+    "repeat": "repeats and arithmetic",
+}
+
+
+def main_results() -> list[str]:
+    """One line of Markdown for each paper: its main result, the verdicts on it, and their cause."""
+    ledger = {(entry.paper, entry.id): entry for entry in read_ledger()}
+    causes, lines = read_causes(), []
+    for name, paper in read_papers().items():
+        entries = [ledger[name, id] for id in paper.ids]
+        count = by_number(entries)
+        verdicts = f"all {tally(count)}" if len(count) == 1 else tally(count)
+        named = dict.fromkeys(entry.cause for entry in entries if entry.cause)
+        reasons = "".join(f" {causes[cause].summary}" for cause in named)
+        lines.append(f"- *{paper.title}.* {paper.result}: **{verdicts}**.{reasons}")
+    return lines
 
 
 def by_number(entries: Iterable[Entry]) -> Counter[str]:
@@ -23,31 +42,46 @@ def by_place(entries: Iterable[Entry]) -> Counter[str]:
     places = defaultdict(list)
     for entry in entries:
         places[entry.paper, entry.place].append(entry.verdict)
-    return Counter(min(verdicts, key=_WORST_FIRST.index) for verdicts in places.values())
+    return Counter(min(verdicts, key=WORST_FIRST.index) for verdicts in places.values())
 
 
 def headline() -> str:
-    """The scoreboard in one line."""
-    entries = read_ledger()
-    return f"{len(entries)} printed numbers: {tally(by_number(entries))}."
+    """The counts, by table and then by number, with the repeats apart."""
+    ledger = read_ledger()
+    results = [entry for entry in ledger if entry.basis != "repeat"]
+    places = by_place(results)
+    return (
+        f"Of {places.total()} tables, figures and passages, each counted by its worst verdict: "
+        f"{tally(places)}. Of their {len(results)} numbers: {tally(by_number(results))}. "
+        f"Another {len(ledger) - len(results)} numbers are repeats, copies or plain arithmetic."
+    )
 
 
 def as_plain_text() -> str:
     """The scoreboard for a terminal."""
     entries = read_ledger()
-    lines = [headline(), " " * 39 + "".join(f"{verdict:>13}" for verdict in VERDICTS)]
-    for paper in dict.fromkeys(entry.paper for entry in entries):
+    lines = [line.replace("*", "") for line in main_results()]
+    lines += ["", headline(), "", " " * 39 + "".join(f"{verdict:>13}" for verdict in VERDICTS)]
+    for paper in read_papers():
         for basis, words in BASES.items():
-            count = by_number(e for e in entries if (e.paper, e.basis) == (paper, basis))
-            lines.append(f"{paper:<12}{words:<27}" + "".join(f"{count[v]:>13}" for v in VERDICTS))
+            if count := by_number(e for e in entries if (e.paper, e.basis) == (paper, basis)):
+                counts = "".join(f"{count[verdict]:>13}" for verdict in VERDICTS)
+                lines.append(f"{paper:<12}{words:<27}{counts}")
     return "\n".join(lines)
 
 
-def show_cause(cause: str) -> None:
-    """Display the comparisons that the ledger puts down to `cause`, as the chapters show them."""
-    entries = [entry for entry in read_ledger() if entry.cause == cause]
-    if not entries:
-        raise KeyError(f"the ledger has no cause named {cause!r}")
-    chapters = dict.fromkeys(entry.chapter for entry in entries)
+def stored_outcomes(entries: Iterable[Entry]) -> list[Outcome]:
+    """The comparisons of these entries, as their chapters show them."""
+    wanted = list(entries)
+    chapters = dict.fromkeys(entry.chapter for entry in wanted)
     shown = {o.entry: o for name in chapters for o in outcomes(read_chapter(name))}
-    show(outcome_table(shown[entry] for entry in entries), {"cause": cause})
+    return [shown[entry] for entry in wanted]
+
+
+def show_cause(cause: str) -> None:
+    """Display the comparisons that the ledger puts down to `cause`."""
+    entries = [entry for entry in read_ledger() if entry.cause == cause]
+    if entries:
+        show(outcome_table(stored_outcomes(entries)), {"cause": cause})
+    else:  # a notebook that was exported earlier may name a cause that has since been dropped
+        show("The ledger puts no number down to this cause.", {"cause": cause})
