@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize
 
-from pbuq_lite.arrays import Array, finite, require
+from pbuq_lite.arrays import Array, bare, finite, require
 from pbuq_lite.errors import InputError
 
 # The range of each family's parameters that pyvinecopulib accepts.
@@ -61,7 +61,7 @@ class Copula:
     def from_tau(cls, family: str, tau: float, dof: float = 4.0) -> Self:
         """The member of a family that has Kendall's `tau`; `dof` is for `student` alone."""
         high = _bounds(family)[0][1]
-        require(abs(tau) < 1, "tau", tau, "lie strictly between -1 and 1")
+        require(abs(bare("tau", tau)) < 1, "tau", tau, "lie strictly between -1 and 1")
         if family in ("gaussian", "student"):
             rho = math.sin(math.pi * tau / 2)
             return cls(family, (rho,) if family == "gaussian" else (rho, dof))
@@ -82,7 +82,7 @@ class Copula:
 
         `uniforms` has a row (u, v) for each sample, with both between 0 and 1.
         """
-        if np.ndim(uniforms) != 2 or np.shape(uniforms)[1] != 2:
+        if np.ndim(bare("uniforms", uniforms)) != 2 or np.shape(uniforms)[1] != 2:
             raise InputError(f"uniforms have shape {np.shape(uniforms)}; they need two columns")
         library = _library()
         members = [getattr(library.BicopFamily, name) for name in families if _bounds(name)]
@@ -111,6 +111,8 @@ class Copula:
 
     def _call(self, method: str, u: ArrayLike, v: ArrayLike) -> Array:
         pairs, shape = _pairs(u, v)
+        if self.family == "frank" and self.parameters[0] > 5 and method in _STRONG_FRANK:
+            return _STRONG_FRANK[method](self.parameters[0], *pairs.T).reshape(shape)[()]
         return getattr(self._engine, method)(pairs).reshape(shape)[()]
 
     @cached_property
@@ -120,6 +122,22 @@ class Copula:
             return library.Bicop()  # independence, where the families' formulas are 0/0
         family = getattr(library.BicopFamily, self.family)
         return library.Bicop(family, self.rotation, np.array(self.parameters)[:, None])
+
+
+def _frank_cdf(theta: float, u: Array, v: Array) -> Array:
+    terms = np.exp(-theta * u) * np.expm1(-theta * v) + np.exp(-theta * v) * np.expm1(
+        theta * (v - 1)
+    )
+    return -np.log(terms / np.expm1(-theta)) / theta
+
+
+def _frank_conditional_ppf(theta: float, u: Array, q: Array) -> Array:
+    rest = (1 - q) * np.exp(-theta * u)
+    return -np.log((rest + q * np.exp(-theta)) / (rest + q)) / theta
+
+
+# The usual forms cancel near (1, 1) for a large θ. These have terms of one sign.
+_STRONG_FRANK = {"cdf": _frank_cdf, "hinv1": _frank_conditional_ppf}
 
 
 def _bounds(family: str) -> list[tuple[float, float]]:

@@ -1,3 +1,5 @@
+import decimal
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -87,3 +89,15 @@ def test_the_strongest_dependence_gives_no_nan(family, theta):
 def test_what_a_family_cannot_do_is_refused(make, message):
     with pytest.raises(pb.InputError, match=message):
         make()
+
+
+@pytest.mark.parametrize("theta", [-35, 5.1, 25, 35])
+@pytest.mark.parametrize(("u", "v"), [(0.99, 0.99), (0.7, 0.9), (0.01, 0.99), (0.02, 0.01)])
+def test_a_strong_frank_copula_keeps_its_digits_in_every_corner(theta, u, v):
+    with decimal.localcontext(prec=60):
+        a, b, c = ((-decimal.Decimal(theta) * decimal.Decimal(x)).exp() - 1 for x in (u, v, 1))
+        joint, given_u = -(1 + a * b / c).ln() / decimal.Decimal(theta), (a + 1) * b / (c + a * b)
+    copula = pb.Copula("frank", (theta,))
+    assert copula.cdf(u, v) == pytest.approx(float(joint), abs=1e-12)
+    if 1e-6 < given_u < 1 - 1e-6:
+        assert copula.conditional_ppf(u, float(given_u)) == pytest.approx(v, abs=1e-8)
