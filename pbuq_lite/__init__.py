@@ -32,6 +32,8 @@ __all__ = [
     "Propagation",
     "RangeWarning",
     "Simulation",
+    "SlowModelWarning",
+    "UncertaintyWarning",
     "actual_mass",
     "adaptive_monte_carlo",
     "air_density",
@@ -55,6 +57,10 @@ __all__ = [
     "propagate",
     "read_crossfloat",
     "read_radii",
+    "rectangular",
+    "triangular",
+    "type_a",
+    "u_shaped",
     "validate",
 ]
 

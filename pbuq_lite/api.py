@@ -11,17 +11,25 @@ from pbuq_lite.crossfloat.model import measure, measure_points, pistons
 from pbuq_lite.crossfloat.radii import read_radii
 from pbuq_lite.crossfloat.reader import example_crossfloat, read_crossfloat
 from pbuq_lite.crossfloat.result import Calibration
-from pbuq_lite.errors import ConvergenceError, InputError, RangeWarning
+from pbuq_lite.errors import (
+    ConvergenceError,
+    InputError,
+    RangeWarning,
+    SlowModelWarning,
+    UncertaintyWarning,
+)
 from pbuq_lite.estimate import Estimate
 from pbuq_lite.uncertainty.adaptive import adaptive_monte_carlo, validate
 from pbuq_lite.uncertainty.consensus import dersimonian_laird
 from pbuq_lite.uncertainty.copula import Copula
 from pbuq_lite.uncertainty.correlation import Correlated
+from pbuq_lite.uncertainty.distributions import rectangular, triangular, type_a, u_shaped
 from pbuq_lite.uncertainty.extended_lambda import ExtendedLambda
 from pbuq_lite.uncertainty.gum import Propagation, propagate
 from pbuq_lite.uncertainty.implicit import implicit
 from pbuq_lite.uncertainty.joint import JointSummary
-from pbuq_lite.uncertainty.lines import LineFit, fit_line, fit_line_gls
+from pbuq_lite.uncertainty.line_fit import LineFit
+from pbuq_lite.uncertainty.lines import fit_line, fit_line_gls
 from pbuq_lite.uncertainty.montecarlo import InvalidTrialsWarning, monte_carlo
 from pbuq_lite.uncertainty.notation import concise
 from pbuq_lite.uncertainty.samples import Simulation

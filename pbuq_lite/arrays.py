@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pbuq_lite.errors import InputError
+from pbuq_lite.estimate import Estimate
 
 # Models also run on complex numbers, which is how they are differentiated.
 Array = NDArray[Any]
@@ -22,8 +23,28 @@ def require(condition: ArrayLike, name: str, values: ArrayLike, rule: str) -> No
         raise InputError(f"{name}{where} is {shown}; it must {rule}")
 
 
+def bare(name: str, values: Any) -> Any:
+    """Return `values`, unless they carry a unit or an uncertainty, which NumPy would drop."""
+    if type(values) in (float, int) or (type(values) is np.ndarray and values.dtype.kind in "fic"):
+        return values
+    kind, dtype = type(values), getattr(values, "dtype", None)
+    is_time = getattr(dtype, "kind", "") in ("m", "M")
+    if is_time or hasattr(kind, "units") or hasattr(kind, "unit") or hasattr(dtype, "units"):
+        raise InputError(f"{name} has a unit; give plain numbers, in SI units and °C")
+    if isinstance(values, Estimate):
+        raise InputError(f"{name} is an Estimate; give its .value, or propagate its uncertainty")
+    if hasattr(kind, "columns"):  # a DataFrame
+        for _, column in values.items():
+            bare(name, column)
+    elif isinstance(values, list | tuple) or dtype == np.dtype(object):
+        for item in values if isinstance(values, list | tuple) else np.ravel(values):
+            bare(name, item)
+    return values
+
+
 def finite(name: str, values: ArrayLike) -> Array:
-    """Return `values` as a floating-point array, refusing text, NaN and infinity."""
+    """Return `values` as a floating-point array, refusing text, units, NaN and infinity."""
+    bare(name, values)
     if np.ma.is_masked(values):
         raise InputError(f"{name} has masked elements; leave those points out first")
     try:

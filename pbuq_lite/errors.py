@@ -15,3 +15,11 @@ class ConvergenceError(RuntimeError):
 
 class NotebookError(RuntimeError):
     """A cell failed for a reason other than a refused input."""
+
+
+class UncertaintyWarning(UserWarning):
+    """A result was computed, but its uncertainty is not to be trusted. The message says why."""
+
+
+class SlowModelWarning(UserWarning):
+    """A model cannot take arrays of trials, so Monte Carlo calls it once for each."""

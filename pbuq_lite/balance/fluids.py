@@ -41,9 +41,9 @@ def liquid_density(
     1002.7
     """
     p = non_negative("pressure", pressure)
-    strain = (p - at_pressure) / positive("bulk_modulus", bulk_modulus)
+    strain = (p - finite("at_pressure", at_pressure)) / positive("bulk_modulus", bulk_modulus)
     require(strain.real < 1, "pressure", p, "be far below the bulk modulus")
-    warming = finite("temperature", temperature) - at_temperature
+    warming = finite("temperature", temperature) - finite("at_temperature", at_temperature)
     swelling = 1 + finite("expansion", expansion) * warming
     return positive("density", density) / ((1 - strain) * swelling)
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pbuq_lite.arrays import Array, non_negative, positive, require
+from pbuq_lite.arrays import Array, bare, non_negative, positive, require
 from pbuq_lite.errors import ConvergenceError
 
 Number = float | Array
@@ -63,9 +63,14 @@ class Piston:
     submerged_volume: Number = 0.0
     height: Number = 0.0
 
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            bare(name, value)
+
     def pressure(self, area: Number, distortion: Number = 0.0) -> Array:
         """The applied pressure (Pa) under a piston of area A₀ (m²) and distortion λ (1/Pa)."""
-        unstrained = area * self.expansion
+        unstrained = bare("area", area) * self.expansion
+        bare("distortion", distortion)
 
         def under(force: Number) -> Array:
             # The root of P(1 + λP) = F/A₀, in the form that survives λ = 0.
@@ -91,7 +96,7 @@ class Piston:
 
         Eq. 22 followed by eq. 11.
         """
-        force, head = self._force_and_head(np.asarray(pressure))
+        force, head = self._force_and_head(np.asarray(bare("pressure", pressure)))
         local = np.asarray(pressure - head)
         if self.circumference is not None:
             actual = (force + self.surface_tension * self.circumference) / local
@@ -101,5 +106,6 @@ class Piston:
         return actual / self.expansion
 
     def _force_and_head(self, pressure: Array) -> tuple[Number, Number]:
-        column = (self.fluid_density(pressure) - self.air_density) * self.gravity
+        density = bare("fluid_density", self.fluid_density(pressure))
+        column = (density - self.air_density) * self.gravity
         return self.load * self.gravity - self.submerged_volume * column, self.height * column

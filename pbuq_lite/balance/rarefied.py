@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import constants, interpolate, special
 
-from pbuq_lite.arrays import Array, finite, positive, require
+from pbuq_lite.arrays import Array, bare, finite, positive, require
 from pbuq_lite.balance.air import ZERO_CELSIUS
 from pbuq_lite.balance.fluids import NITROGEN_MOLAR_MASS
 
@@ -47,7 +47,7 @@ def poiseuille_flow_rate(delta: ArrayLike) -> Array:
     >>> poiseuille_flow_rate([0.1, 1, 10]).round(5)
     array([2.03271, 1.53868, 2.76864])
     """
-    x = np.asarray(delta, dtype=float)
+    x = np.asarray(bare("delta", delta), dtype=float)
     require(x >= 0, "delta", x, "be zero or positive")
     low, high = _TABULATED
     within = x.clip(low, high)

@@ -23,6 +23,7 @@ from pbuq_lite.uncertainty.adaptive import numerical_tolerance
 from pbuq_lite.uncertainty.control import ControlledRun
 from pbuq_lite.uncertainty.copula import Copula
 from pbuq_lite.uncertainty.correlation import split_covariance
+from pbuq_lite.uncertainty.evaluation import ForArrays
 from pbuq_lite.uncertainty.extended_lambda import LEVELS, ExtendedLambda
 from pbuq_lite.uncertainty.gum import Propagation, propagate
 from pbuq_lite.uncertainty.joint import JointSummary
@@ -113,7 +114,7 @@ def _model(data: CrossFloat, curve: str, best: Array, gain: Array) -> Callable[.
         residuals = area + scatter - on_best_curve
         return parameters(curve, list(best[:, None] + gain @ residuals), inputs)
 
-    return model
+    return ForArrays(model)
 
 
 def _estimates(

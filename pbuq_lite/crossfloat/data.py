@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -13,6 +14,7 @@ from pbuq_lite.errors import InputError
 from pbuq_lite.estimate import Estimate
 from pbuq_lite.suggestions import did_you_mean
 from pbuq_lite.uncertainty.correlation import Correlated
+from pbuq_lite.uncertainty.origins import Dependence, Origin, linked
 
 SIDES = ("reference", "test")
 
@@ -40,7 +42,31 @@ class CrossFloat:
     def __getitem__(self, name: str) -> Estimate:
         if name not in self.quantities:
             raise InputError(f"no quantity is named {name!r}{did_you_mean(name, self.quantities)}")
-        return self.quantities[name]
+        return self._correlated.get(name) or self.quantities[name]
+
+    @cached_property
+    def _correlated(self) -> dict[str, Estimate]:
+        """The quantities that are correlated, in a form that keeps them so as inputs of a model."""
+        estimates = {}
+        for key, group in self._groups().items():
+            names = key if isinstance(key, tuple) else [key]
+            origin = Origin.of(group.cov())
+            parts = np.split(np.eye(group.values.size), len(names))
+            for name, rows in zip(names, parts, strict=True):
+                value, u = self.quantities[name]
+                estimates[name] = linked(value, Dependence([(origin, rows)]), u)
+        return estimates
+
+    def _groups(self) -> dict[str | tuple[str, str], Correlated]:
+        groups: dict[str | tuple[str, str], Correlated] = {}
+        for name, (value, u) in self.quantities.items():
+            if r := self.correlations.get(f"{name}_correlation"):
+                groups[name] = Correlated(value, u, r)
+        if r := self.correlations.get("reference_correlation"):
+            pair = ("reference_area", "reference_distortion")
+            values, uncertainties = zip(*(self.quantities[name] for name in pair), strict=True)
+            groups[pair] = Correlated(values, uncertainties, r)
+        return groups
 
     def with_values(self, **values: Any) -> Self:
         """A copy with other values for the named quantities."""
@@ -87,15 +113,12 @@ class CrossFloat:
         """
         inputs: dict[Any, Any] = self.values()
         for name, (value, u) in self.quantities.items():
-            if r := self.correlations.get(f"{name}_correlation"):
-                inputs[name] = Correlated(value, u, r)
-            elif np.any(u):
+            if np.any(u):
                 inputs[name] = stats.norm(value, u)
-        if r := self.correlations.get("reference_correlation"):
-            pair = ("reference_area", "reference_distortion")
-            values, uncertainties = zip(*(self[name] for name in pair), strict=True)
-            inputs = {name: given for name, given in inputs.items() if name not in pair}
-            inputs[pair] = Correlated(values, uncertainties, r)
+        for key, group in self._groups().items():
+            if isinstance(key, tuple):
+                inputs = {name: given for name, given in inputs.items() if name not in key}
+            inputs[key] = group
         return inputs
 
     def _with(self, part: str, changes: dict[str, Array]) -> Self:
@@ -104,7 +127,9 @@ class CrossFloat:
             shape = np.shape(self[name].value)
             if new.shape not in ((), shape):
                 raise InputError(f"{name} needs shape {shape}, not {new.shape}")
-            quantities[name] = self[name]._replace(**{part: np.broadcast_to(new, shape).copy()[()]})
+            quantities[name] = Estimate(*self[name])._replace(
+                **{part: np.broadcast_to(new, shape).copy()[()]}
+            )
         return replace(self, quantities=quantities)
 
     def __repr__(self) -> str:

@@ -10,11 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from pbuq_lite.arrays import Array
+from pbuq_lite.arrays import Array, bare
 from pbuq_lite.balance.air import unchecked_air_density
 from pbuq_lite.balance.fluids import gas_density, oil_density
 from pbuq_lite.balance.piston import CONVENTIONAL_DENSITY, Piston, actual_per_conventional
 from pbuq_lite.crossfloat.data import SIDES, CrossFloat
+from pbuq_lite.uncertainty.evaluation import ForArrays
 from pbuq_lite.uncertainty.gum import Propagation, propagate
 
 NAMED_FLUIDS = {"dhs": oil_density, "nitrogen": gas_density}
@@ -22,6 +23,8 @@ NAMED_FLUIDS = {"dhs": oil_density, "nitrogen": gas_density}
 
 def pistons(data: CrossFloat, inputs: Mapping[str, Any]) -> tuple[Piston, Piston]:
     """The reference and the test piston, loaded as at each point, for these input values."""
+    for name, value in inputs.items():
+        bare(name, value)
     air: Any = 0.0
     if data.settings["mode"] == "gauge":
         air = inputs["air_formula"] * unchecked_air_density(
@@ -53,7 +56,7 @@ def measure_points(data: CrossFloat) -> Propagation:
     >>> points["pressure"][0]
     pressure[0] = 4.98847(25)e+07
     """
-    return propagate(partial(measure, data), data.inputs())
+    return propagate(ForArrays(partial(measure, data)), data.inputs())
 
 
 def _above(data: CrossFloat, inputs: Mapping[str, Any], side: str) -> Array:

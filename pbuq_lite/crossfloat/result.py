@@ -22,6 +22,7 @@ from pbuq_lite.tables.grid import MOST_BYTES
 from pbuq_lite.uncertainty.excess import effective_dof
 from pbuq_lite.uncertainty.joint import JointSummary, summary_from
 from pbuq_lite.uncertainty.notation import concise
+from pbuq_lite.uncertainty.origins import Dependence, Origin, linked
 
 FORMAT = 1
 
@@ -69,6 +70,17 @@ class Calibration:
     #: That of pbuq-lite.
     version: str | None = None
 
+    def __post_init__(self) -> None:
+        """As inputs of a model, the parameters keep their correlation and degrees of freedom."""
+        errors, rows = self._errors(), np.eye(len(self.parameters))
+        parameters = {
+            name: linked(value, errors.mapped(rows[[i]]), u)
+            for i, (name, (value, u)) in enumerate(self.parameters.items())
+        }
+        for name in ("area", "distortion"):
+            object.__setattr__(self, name, parameters.pop(name))
+        object.__setattr__(self, "extra", parameters)
+
     @property
     def parameters(self) -> dict[str, Estimate]:
         """All of the curve's parameters, in the order of `covariance`."""
@@ -77,7 +89,7 @@ class Calibration:
     def area_at(self, pressure: ArrayLike) -> Estimate:
         """The effective area (m²) at an applied pressure (Pa) and the reference temperature."""
         area, slopes = self._area_and_slopes(pressure)
-        return Estimate(area[()], np.sqrt(_variance(slopes, self._covariance())))
+        return linked(area[()], self._errors().mapped(slopes.reshape(area.size, -1)))
 
     def coverage_factor(self, of: str | ArrayLike = "area", p: float = 0.95) -> Any:
         """The factor k for a parameter, by its name, or for the area at these pressures (Pa).
@@ -138,13 +150,31 @@ class Calibration:
         given["summary"] = summary_from(given["summary"]) if given.get("summary") else None
         if not _is_number(given.get("correlation")) or abs(given["correlation"]) > 1:
             raise InputError("correlation must be a number from -1 to 1")
-        return cls(**given)
+        try:
+            return cls(**given)
+        except (KeyError, TypeError, ValueError):
+            raise InputError("its covariance or its type_a is damaged; calibrate again") from None
 
     def _covariance(self) -> Array:
         if self.covariance is not None:
             return np.array(self.covariance)
-        u = np.array([self.area.uncertainty, self.distortion.uncertainty])
-        return np.where(np.eye(2), 1, self.correlation) * np.outer(u, u)
+        u = np.array([estimate.uncertainty for estimate in self.parameters.values()])
+        correlation = np.eye(u.size)
+        correlation[0, 1] = correlation[1, 0] = self.correlation
+        return correlation * np.outer(u, u)
+
+    def _errors(self) -> Dependence:
+        """Of the parameters: the Type A part on its degrees of freedom, and the rest."""
+        total, rows = self._covariance(), np.eye(len(self.parameters))
+        scatter = np.array(self.type_a["covariance"]) if self.type_a else 0 * total
+        # Equal results are one result, however often its file was loaded.
+        key = (*self.area, *self.distortion)
+        dof = self.type_a["dof"] if self.type_a else np.inf
+        parts = [
+            Origin.of(total - scatter, key=(key, "B")),
+            Origin.of(scatter, dof, key=(key, "A")),
+        ]
+        return Dependence((origin, rows) for origin in parts)
 
     def _area_and_slopes(self, pressure: ArrayLike) -> tuple[Array, Array]:
         values = {name: estimate.value for name, estimate in self.parameters.items()}

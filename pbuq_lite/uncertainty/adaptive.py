@@ -1,6 +1,7 @@
 """How many trials are enough, and whether first order would have done (JCGM 101, 7.9 and 8)."""
 
 import math
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -8,13 +9,16 @@ from typing import Any
 import numpy as np
 
 from pbuq_lite.arrays import Array, probability, whole
-from pbuq_lite.errors import ConvergenceError, InputError
+from pbuq_lite.errors import ConvergenceError, InputError, UncertaintyWarning
 from pbuq_lite.uncertainty.gum import Propagation
 from pbuq_lite.uncertainty.inputs import Inputs
 from pbuq_lite.uncertainty.montecarlo import Sampler
 from pbuq_lite.uncertainty.notation import last_place
+from pbuq_lite.uncertainty.outputs import Units
 from pbuq_lite.uncertainty.progress import progress_bar
 from pbuq_lite.uncertainty.samples import Simulation
+
+_BATCHES = 30  # into which a finished run is cut, to find its noise
 
 
 def numerical_tolerance(value: float, digits: int) -> float:
@@ -37,13 +41,16 @@ def adaptive_monte_carlo(
     max_trials: int = 50_000_000,
     workers: int | None = None,
     progress: bool | None = None,
+    name: str | None = None,
+    unit: Units | None = None,
 ) -> Simulation:
     """Run `monte_carlo` in batches until its results are stable to `digits` digits of u.
 
     JCGM 101, 7.9.4: the estimate, the uncertainty and both ends of the interval for `p` must each
     have twice their standard error within the numerical tolerance. With several outputs, so must
     the largest eigenvalue of their correlation matrix (JCGM 102, 7.8). The standards allow a stop
-    after two batches, which can agree by luck; this runs at least ten.
+    after two batches, which can agree by luck; this runs at least ten. The ends of a `shortest`
+    interval settle only as the cube root of the trials, so they need many more.
 
     >>> from scipy import stats
     >>> adaptive_monte_carlo(lambda x: x, {"x": stats.norm(0, 2)}, digits=1, seed=1).trials
@@ -53,7 +60,7 @@ def adaptive_monte_carlo(
     batch = max(math.ceil(100 / (1 - probability("p", p)) - 1e-6), 10_000)
     if max_trials < 10 * batch:
         raise InputError(f"max_trials is {max_trials}; p = {p} needs at least {10 * batch}")
-    sampler = Sampler(model, inputs, seed, workers)
+    sampler = Sampler(model, inputs, seed, workers, name, unit)
     tables: list[Array] = []
     statistics: list[Array] = []
     with progress_bar(None, "trials", progress) as bar:
@@ -68,7 +75,7 @@ def adaptive_monte_carlo(
                 largest = np.full(len(table), np.linalg.eigvalsh(part.correlation)[-1])
                 rows = [part.mean, part.std, *part.interval(p, shortest), largest]
                 statistics.append(np.vstack(rows))
-            if _stable(np.array(statistics), digits):
+            if _stable(np.array(statistics), digits, shortest):
                 return sampler.result(np.hstack(tables), len(tables) * batch)
     raise ConvergenceError(
         f"{digits} digits were not stable after {len(tables) * batch} trials: ask for fewer "
@@ -76,28 +83,44 @@ def adaptive_monte_carlo(
     )
 
 
-def _stable(statistics: Array, digits: int) -> bool:
+def _stable(statistics: Array, digits: int, shortest: bool) -> bool:
     """`statistics` has the axes batch, statistic (mean, u, low, high, eigenvalue) and output."""
     u = np.sqrt(np.mean(statistics[:, 1] ** 2, axis=0) + statistics[:, 0].var(axis=0))
     tolerance = np.tile([numerical_tolerance(u_output, digits) for u_output in u], (5, 1))
     tolerance[4] = numerical_tolerance(statistics[:, 4].mean(), digits)
     error = statistics.std(axis=0, ddof=1) / np.sqrt(len(statistics))
+    if shortest:  # with a margin, as the cube root holds only in the limit of large batches
+        error[2:4] = 1.15 * _error_of_ends(statistics[:, 2:4], shortest)
     constant = np.ptp(statistics, axis=0) == 0
     return bool(np.all(constant | (2 * error <= tolerance)))
 
 
+def _error_of_ends(ends: Array, shortest: bool) -> Array:
+    """The standard error of an interval's ends from all batches, given those from each."""
+    return ends.std(axis=0, ddof=1) / len(ends) ** (1 / 3 if shortest else 1 / 2)
+
+
 @dataclass(frozen=True)
 class Validation:
-    """How far the ends of the first-order interval lie from those by Monte Carlo."""
+    """How far the ends of the first-order interval lie from those by Monte Carlo.
+
+    `noise` is the standard error of the latter.
+    """
 
     low: float
     high: float
     tolerance: float
+    noise: float = 0.0
 
     @property
     def valid(self) -> bool:
         """Whether both ends agree within the tolerance."""
         return max(self.low, self.high) <= self.tolerance
+
+    @property
+    def conclusive(self) -> bool:
+        """Whether `valid` would be the same three standard errors either way."""
+        return abs(max(self.low, self.high) - self.tolerance) >= 3 * self.noise
 
 
 def validate(
@@ -110,8 +133,8 @@ def validate(
 ) -> Validation:
     """Test a first-order result against Monte Carlo, to `digits` digits of u (JCGM 101, 8.1).
 
-    Both must be for one output. The simulation's own noise should be well inside the
-    tolerance: ask `adaptive_monte_carlo` for one digit more.
+    Both must be for one output. If the simulation's own noise could have decided the test, there
+    is an `UncertaintyWarning`: run more trials, or ask `adaptive_monte_carlo` for one digit more.
 
     >>> from scipy import stats
     >>> from pbuq_lite import monte_carlo, propagate
@@ -124,4 +147,21 @@ def validate(
     low, high = np.abs(np.subtract(first_order.interval(p), simulation.interval(p, shortest)))
     # Where first order finds no uncertainty at all, it has no digits to set a tolerance by.
     tolerance = numerical_tolerance(first_order.uncertainty or simulation.std, digits)
-    return Validation(float(low), float(high), tolerance)
+    result = Validation(float(low), float(high), tolerance, _noise(simulation, p, shortest))
+    if not result.conclusive:
+        warnings.warn(
+            f"the run's own noise ({result.noise:.2g} in each end) could have decided this test, "
+            f"whose tolerance is {tolerance:g}: run more trials, or test fewer digits",
+            UncertaintyWarning,
+            stacklevel=2,
+        )
+    return result
+
+
+def _noise(simulation: Simulation, p: float, shortest: bool) -> float:
+    samples = np.ravel(simulation.samples)
+    if samples.size * min(p, 1 - p) < 5 * _BATCHES:
+        return np.inf  # too few to tell
+    batches = map(Simulation.from_samples, np.array_split(samples, _BATCHES))
+    ends = np.array([batch.interval(p, shortest) for batch in batches])
+    return float(_error_of_ends(ends, shortest).max())

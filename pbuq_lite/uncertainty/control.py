@@ -13,6 +13,7 @@ from scipy import special, stats
 
 from pbuq_lite.arrays import Array
 from pbuq_lite.uncertainty.correlation import split_covariance
+from pbuq_lite.uncertainty.evaluation import ForArrays
 from pbuq_lite.uncertainty.gum import Propagation
 from pbuq_lite.uncertainty.inputs import Inputs
 from pbuq_lite.uncertainty.montecarlo import monte_carlo
@@ -22,7 +23,7 @@ _MOST_SORTED = 100_000  # trials that quantiles and ranks are taken from; sortin
 
 
 class ControlledRun:
-    """A run of `model`, whose `first_order` result is known and whose `inputs` are normal.
+    """A run of a `model` for arrays, with normal `inputs` and a known `first_order` result.
 
     The outputs are regressed on the linearised ones. So a poor linearisation gains nothing, but
     cannot bias the result either: that stays an estimate of the model's own `covariance`.
@@ -43,7 +44,7 @@ class ControlledRun:
             linear = linearised(arguments)
             return {"full": stack_outputs(model(**arguments), linear.shape[1])[0], "linear": linear}
 
-        run = monte_carlo(both, inputs, trials, seed, **options)
+        run = monte_carlo(ForArrays(both), inputs, trials, seed, **options)
         self.trials, self.invalid, self.seed = run.trials, run.invalid, run.seed
         size = len(first_order.covariance)
         of_full, of_linear = run.covariance[:size, :size], run.covariance[size:, size:]

@@ -5,7 +5,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pbuq_lite.arrays import Array, finite, non_negative, one_each, require
+from pbuq_lite.arrays import Array, bare, finite, non_negative, one_each, require
 from pbuq_lite.errors import InputError
 
 
@@ -78,14 +78,15 @@ class Correlated:
             "uncertainties", non_negative("uncertainties", uncertainties), size
         )
         self.correlation = _checked_correlation(correlation, size)
-        require(dof > 0, "dof", dof, "be positive")
+        require(bare("dof", dof) > 0, "dof", dof, "be positive")
         self.dof = float(dof)
+        self._names: list[str] = []  # of a table's columns, if it was made from one
         self._root = self.uncertainties[:, None] * _matrix_root(self.correlation)
 
     @classmethod
     def from_covariance(cls, values: ArrayLike, covariance: ArrayLike) -> Self:
         """The group with this covariance matrix."""
-        matrix = finite("covariance", covariance)
+        values, matrix = finite("values", values), finite("covariance", covariance)
         if matrix.shape != (np.size(values),) * 2:
             raise InputError(f"covariance has shape {matrix.shape} for {np.size(values)} values")
         non_negative("the diagonal of covariance", np.diag(matrix))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
-from pbuq_lite.arrays import Array, finite, non_negative, positive
+from pbuq_lite.arrays import Array, bare, finite, non_negative, positive
 from pbuq_lite.errors import InputError
 
 LEVELS = np.array([0.025, 0.25, 0.75, 0.975])  # eq. 30
@@ -108,11 +108,11 @@ class ExtendedLambda:
 
     def ppf(self, q: ArrayLike) -> Array:
         """The quantile function (eq. 16)."""
-        return self._at(special.logit(q))
+        return self._at(special.logit(bare("q", q)))
 
     def isf(self, q: ArrayLike) -> Array:
         """The value that is exceeded with probability q."""
-        return self._at(-special.logit(q))
+        return self._at(-special.logit(bare("q", q)))
 
     def cdf(self, x: ArrayLike) -> Array:
         """The distribution function."""
@@ -147,7 +147,7 @@ class ExtendedLambda:
 
     def interval(self, confidence: float) -> tuple[Array, Array]:
         """The probabilistically symmetric interval."""
-        tail = (1 - np.asarray(confidence)) / 2
+        tail = (1 - np.asarray(bare("confidence", confidence))) / 2
         if np.any((tail < 0) | (tail > 0.5)):
             raise InputError(f"confidence is {confidence}; it must lie between 0 and 1")
         return self.ppf(tail), self.isf(tail)
@@ -215,7 +215,7 @@ class ExtendedLambda:
 
     def _logit(self, x: ArrayLike) -> Array:
         """Invert Q: look the value up in a table, then polish it by Newton's method."""
-        values = np.asarray(x, dtype=float)
+        values = np.asarray(bare("x", x), dtype=float)
         z = (values - self.d) / self.c
         cell = np.searchsorted(self._table, z).clip(1, _LOGITS.size - 1)
         below, above = _LOGITS[cell - 1], _LOGITS[cell]

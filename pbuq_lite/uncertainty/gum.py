@@ -1,44 +1,26 @@
 """First-order propagation of uncertainty (JCGM 100, and clause 6 of JCGM 102)."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
-from scipy import linalg, special
+from scipy import special
 
 from pbuq_lite.arrays import Array, probability, require
-from pbuq_lite.errors import InputError
+from pbuq_lite.errors import InputError, UncertaintyWarning
+from pbuq_lite.uncertainty.budget import Budget, BudgetLine
 from pbuq_lite.uncertainty.correlation import split_covariance
-from pbuq_lite.uncertainty.evaluation import column_evaluator
-from pbuq_lite.uncertainty.inputs import Inputs, Source, parse_inputs
-from pbuq_lite.uncertainty.notation import as_text, concise, markdown_table
-from pbuq_lite.uncertainty.outputs import Layout
-from pbuq_lite.uncertainty.sensitivity import jacobian
+from pbuq_lite.uncertainty.elements import Elements, gather
+from pbuq_lite.uncertainty.evaluation import Evaluator, ForArrays, quietly, real
+from pbuq_lite.uncertainty.inputs import Inputs, parse_inputs
+from pbuq_lite.uncertainty.notation import as_text
+from pbuq_lite.uncertainty.origins import Dependence
+from pbuq_lite.uncertainty.outputs import Layout, Units
+from pbuq_lite.uncertainty.sensitivity import Sensitivities, complex_step, sensitivities
 
-
-class BudgetLine(NamedTuple):
-    """One uncertain input. `share` is its part of the variance, covariances included."""
-
-    name: str
-    value: float
-    uncertainty: float
-    sensitivity: float
-    contribution: float
-    share: float
-
-
-@dataclass(frozen=True)
-class _Elements:
-    """Every scalar that the model takes, in one order."""
-
-    arguments: Array
-    labels: tuple[str, ...]
-    values: Array
-    covariance: Array
-    dof: Array
-    ensembles: Array  # elements with the same number were estimated together
+_PROBES = 7  # trials from which to learn how a model is called
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -48,7 +30,7 @@ class Propagation:
     _values: Array
     _jacobian: Array
     _layout: Layout
-    _inputs: _Elements = field(repr=False)
+    _inputs: Elements = field(repr=False)
 
     def __getitem__(self, key: str | int | slice) -> Self:
         rows, layout = self._layout.select(key)
@@ -79,12 +61,7 @@ class Propagation:
     @property
     def dof(self) -> Any:
         """Effective degrees of freedom: Welch–Satterthwaite, as extended by Willink (2007)."""
-        inputs, result = self._inputs, []
-        for shares in self._shares():
-            pooled = np.bincount(inputs.ensembles, shares)[inputs.ensembles]
-            spread = np.sum(shares * pooled / inputs.dof)
-            result.append(max(1.0, 1 / spread) if spread > 0 else np.inf)
-        return self._layout.shaped(np.array(result))
+        return self._layout.shaped(self._dependence.dof)
 
     def coverage_factor(self, p: float = 0.95) -> Any:
         """The factor k for coverage probability `p`, from Student's t at `dof`."""
@@ -96,13 +73,18 @@ class Propagation:
         return self.value - expanded, self.value + expanded
 
     @property
-    def budget(self) -> list[BudgetLine]:
-        """One line for each input that has an uncertainty, in the order of the inputs."""
+    def budget(self) -> Budget:
+        """One line for each input that has an uncertainty. See also its `to_dataframe`."""
         self._layout.need_single("a budget")
         inputs, slopes = self._inputs, self._jacobian[0]
-        u = np.sqrt(np.diag(inputs.covariance))
+        u = np.sqrt(np.diag(inputs.covariance).clip(0))
         table = np.column_stack([inputs.values, u, slopes, slopes * u, self._shares()[0]])
-        return [BudgetLine(inputs.labels[i], *table[i].tolist()) for i in np.flatnonzero(u)]
+        budget = Budget()
+        for i in np.flatnonzero(u):
+            line = BudgetLine(inputs.labels[i], *table[i].tolist())
+            line.distribution, line.dof = inputs.distributions[i], float(inputs.dof[i])
+            budget.append(line)
+        return budget
 
     def contributions(self) -> dict[str, Any]:
         """The uncertainty that each argument causes alone; a vector counts as one argument."""
@@ -113,6 +95,10 @@ class Propagation:
             variance = (slopes @ self._inputs.covariance[np.ix_(own, own)] * slopes).sum(axis=1)
             by_argument[name] = self._layout.shaped(np.sqrt(variance.clip(0)))
         return by_argument
+
+    @property
+    def _dependence(self) -> Dependence:
+        return self._inputs.dependence(self._jacobian)
 
     def _linearised(self) -> Callable[[Mapping[str, Any]], Array]:
         """From a model's arguments to how far first order says they move each output."""
@@ -134,82 +120,89 @@ class Propagation:
         return terms / np.where(total > 0, total, np.inf)
 
     def __repr__(self) -> str:
-        pairs = zip(self._layout.labels, self._values, np.ravel(self.uncertainty), strict=True)
-        return "; ".join(f"{label} = {concise(value, u)}" for label, value, u in pairs)
+        return self._layout.describe(self._values, np.ravel(self.uncertainty))
 
     def _repr_markdown_(self) -> str:
         if not self._layout.single:
             return as_text(repr(self))
-        rows = [
-            [as_text(name), f"{value:.9g}", f"{u:.3g}", f"{c:.4g}", f"{cu:.3g}", f"{share:.1%}"]
-            for name, value, u, c, cu, share in self.budget
-        ]
-        header = ["Input", "Value", "u", "Sensitivity", "Contribution", "Share"]
-        return f"{as_text(repr(self))}\n\n{markdown_table(header, rows, 'lrrrrr')}"
+        return f"{as_text(repr(self))}\n\n{self.budget._repr_markdown_()}"
 
 
 def propagate(
-    model: Callable[..., Any], inputs: Inputs, *, dof: Mapping[str, float] | None = None
+    model: Callable[..., Any],
+    inputs: Inputs,
+    *,
+    dof: Mapping[str, float] | None = None,
+    name: str | None = None,
+    unit: Units | None = None,
 ) -> Propagation:
     """Propagate uncertainty through `model` to first order.
 
-    `inputs` maps each keyword argument of `model` to a frozen SciPy distribution or a constant,
-    and a tuple of arguments to a joint distribution such as `Correlated`. A distribution counts
-    with its mean and standard deviation, except that `stats.t(ν, x, u)` is the GUM's estimate
-    x with uncertainty u on ν degrees of freedom. `dof` gives other inputs theirs, by name.
+    `inputs` maps each keyword argument of `model` to a SciPy distribution, an `Estimate`, an
+    earlier result or a constant, and a tuple of arguments to a joint distribution such as
+    `Correlated`. A distribution counts with its mean and standard deviation, except that
+    `stats.t(ν, x, u)` is the GUM's estimate x with uncertainty u on ν degrees of freedom. `dof`
+    gives other inputs theirs, by name. Correlated inputs with equal degrees of freedom are taken
+    to come from the same observations, and those with unequal ones from separate observations.
 
     The model returns a number, or a tuple or dict of them. For one that is known only as an
-    equation, see `implicit`.
+    equation, see `implicit`. The result is shown with its `name` and `unit`, which is the one that
+    the model returns it in; several outputs take a dict of units.
+
+    An `UncertaintyWarning` names any input within whose uncertainty the model is not smooth. A
+    model that is smooth but curved gets no warning: `validate` tests that.
 
     >>> from scipy import stats
-    >>> inputs = {"force": stats.norm(98.1, 0.003), "area": stats.norm(2.0, 1e-4)}
-    >>> result = propagate(lambda force, area: force / area, inputs)
+    >>> inputs = {"force": stats.norm(98.1, 0.003), "area": stats.norm(2e-6, 1e-10)}
+    >>> result = propagate(lambda force, area: force / area, inputs, name="P", unit="Pa")
     >>> result
-    y = 49.0500(29)
+    P = 49.0500(29) MPa
     >>> [(line.name, round(line.share, 2)) for line in result.budget]
     [('force', 0.27), ('area', 0.73)]
     """
     sources, constants = parse_inputs(inputs)
-    elements = _elements(sources, dof or {})
-    u = np.sqrt(np.diag(elements.covariance))
-    with np.errstate(all="ignore"):
-        evaluate = column_evaluator(partial(model, **constants), sources, elements.values, u)
-        table, layout = evaluate(elements.values[:, None])
-        values = table[:, 0].astype(float)
-        require(np.isfinite(values).squeeze(), "the model's result", values.squeeze(), "be finite")
-        slopes = jacobian(lambda columns: evaluate(columns)[0], elements.values, u)
-    for label, column in zip(elements.labels, slopes.T, strict=True):
+    elements, evaluator = gather(sources, dof or {}), Evaluator(model, sources, constants)
+    x, u = elements.values, np.sqrt(np.diag(elements.covariance).clip(0))
+    edges = np.cumsum([source.size for source in sources], dtype=int)
+
+    def blocks(columns: Array) -> list[Array]:
+        return np.split(columns, edges)[:-1]
+
+    def evaluate(columns: Array) -> Array:
+        return evaluator(blocks(columns), columns.shape[1])[0]
+
+    # The first probe is the estimates, and the others lie close enough to stay in the domain.
+    nearby = np.random.default_rng(0).uniform(-0.01, 0.01, (x.size, _PROBES))
+    nearby[:, 0] = 0
+    with quietly():
+        evaluator.learn(blocks(x[:, None] + u[:, None] * nearby), _PROBES)
+    table, layout = evaluator(blocks(x[:, None].copy()), 1)
+    values = real(table)[:, 0]
+    require(np.isfinite(values).squeeze(), "the model's result", values.squeeze(), "be finite")
+    layout = layout.labelled(name, unit)
+
+    with quietly(), np.errstate(all="ignore"):
+        if isinstance(model, ForArrays):
+            result = Sensitivities(complex_step(evaluate, x, u, values.size), [])
+        else:
+            result = sensitivities(evaluate, x, values, elements.covariance, elements.limits)
+    _say_what_is_wrong(result, elements.labels)
+    return Propagation(values, result.slopes, layout, elements)
+
+
+def _say_what_is_wrong(result: Sensitivities, labels: tuple[str, ...]) -> None:
+    for label, column in zip(labels, result.slopes.T, strict=True):
         if not np.isfinite(column).all():
             raise InputError(
                 f"the model has no derivative with respect to {label}: use monte_carlo"
             )
-    return Propagation(values, slopes, layout, elements)
-
-
-def _elements(sources: list[Source], stated_dof: Mapping[str, float]) -> _Elements:
-    moments = [source.moments() for source in sources]
-    pairs = [pair for source in sources for pair in source.elements()]
-    arguments = np.array([argument for argument, _ in pairs], dtype=str)
-    dof = np.concatenate([np.empty(0), *(part.dof for part in moments)])
-    ensembles = np.arange(len(pairs))
-    start = 0
-    for part in moments:
-        if part.joint_dof and np.isfinite(part.dof).all():
-            ensembles[start : start + part.values.size] = start
-        start += part.values.size
-    for name, degrees in stated_dof.items():
-        own = arguments == name
-        if not own.any():
-            raise InputError(f"dof names {name!r}, which is not an uncertain input")
-        if np.isfinite(dof[own]).any():
-            raise InputError(f"dof names {name!r}, whose distribution has its own")
-        require(degrees > 0, f"the dof of {name}", degrees, "be positive")
-        dof[own] = degrees
-    return _Elements(
-        arguments,
-        tuple(label for _, label in pairs),
-        np.concatenate([np.empty(0), *(part.values for part in moments)]),
-        linalg.block_diag(np.empty((0, 0)), *(part.covariance for part in moments)),
-        dof,
-        ensembles,
-    )
+    if result.rough or result.rough_together:
+        names = [labels[i] for i in result.rough] or list(labels)
+        listed = ", ".join(names[:8]) + (f" and {len(names) - 8} more" if names[8:] else "")
+        warnings.warn(
+            "the model jumps, is rounded, has a kink or loses its digits within the uncertainty of "
+            f"{listed}{'' if result.rough else ' together'}, so first order cannot be trusted: "
+            "use Monte Carlo (monte_carlo)",
+            UncertaintyWarning,
+            stacklevel=3,
+        )

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pbuq_lite.arrays import Array
+from pbuq_lite.arrays import Array, bare
 from pbuq_lite.errors import ConvergenceError, InputError
 
 _MOST_STEPS = 100
@@ -23,9 +23,11 @@ def implicit(residual: Callable[..., Any], start: Any) -> Callable[..., Array]:
     >>> root(x=np.array([4.0, 9.0])).round(12)
     array([2., 3.])
     """
-    fixed = start if callable(start) else np.asarray(start).tolist()
+    fixed = start if callable(start) else np.asarray(bare("start", start)).tolist()
 
     def model(**inputs: Any) -> Array:
+        for name, value in inputs.items():
+            bare(name, value)
         guess = fixed(**inputs) if callable(fixed) else fixed
         several = isinstance(guess, list | tuple)
 

@@ -1,61 +1,32 @@
-"""A model's inputs, as `propagate` and `monte_carlo` both understand them.
+"""A model's inputs, sorted into uncertain ones and constants. What is neither is refused."""
 
-An uncertain input reaches the model with the trials along its last axis: a scalar as
-(trials,), a vector as (n, trials). Scalars then broadcast against vectors unaided.
-"""
-
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any
+import numbers
+from collections.abc import Mapping
+from itertools import combinations
+from typing import Any, NoReturn
 
 import numpy as np
+from scipy import stats
 
-from pbuq_lite.arrays import Array, finite, non_negative, require
+from pbuq_lite.arrays import bare, finite, non_negative, require
 from pbuq_lite.errors import InputError
-from pbuq_lite.uncertainty.correlation import Correlated
+from pbuq_lite.estimate import Estimate
+from pbuq_lite.uncertainty import sources
+from pbuq_lite.uncertainty.origins import Dependence
+from pbuq_lite.uncertainty.sources import Key, Source
 
 Inputs = Mapping[Any, Any]
 
-
-@dataclass(frozen=True)
-class Moments:
-    """What first-order propagation needs to know of an input's elements."""
-
-    values: Array
-    covariance: Array
-    dof: Array
-    joint_dof: bool = False  # the elements' uncertainties come from one set of observations
-
-
-@dataclass(frozen=True)
-class Source:
-    """One uncertain entry of `inputs`: a scalar, a vector, or a group of named scalars."""
-
-    key: str | tuple[str, ...]
-    shape: tuple[int, ...]
-    draw: Callable[[np.random.Generator, int], Array]
-    moments: Callable[[], Moments]
-
-    @property
-    def size(self) -> int:
-        return int(np.prod(self.shape))
-
-    def elements(self) -> list[tuple[str, str]]:
-        """For each element, the argument that it belongs to and its own label."""
-        if isinstance(self.key, tuple):
-            return [(name, name) for name in self.key]
-        return [(self.key, self.key + (str(list(i)) if i else "")) for i in np.ndindex(self.shape)]
-
-    def arguments(self, block: Array) -> dict[str, Array]:
-        """The model's keyword arguments, from one row per element and one column per trial."""
-        if isinstance(self.key, tuple):
-            return dict(zip(self.key, block, strict=True))
-        return {self.key: block.reshape(*self.shape, block.shape[-1])}
+_ADVICE = "give a number, a distribution such as stats.norm(10, 0.1), or an Estimate(10, 0.1)"
+_SIGNS_OF_UNCERTAINTY = ("uncertainty", "covariance", "std_dev", "u", "rvs", "icdf", "__mul__")
 
 
 def parse_inputs(inputs: Inputs) -> tuple[list[Source], dict[str, Any]]:
     """Split `inputs` into uncertain sources and constants."""
-    sources: list[Source] = []
+    if not isinstance(inputs, Mapping):
+        raise InputError("inputs must be a dict from the model's arguments to their distributions")
+    uncertain: list[Source] = []
+    results: dict[Key, Any] = {}
     constants: dict[str, Any] = {}
     seen: set[str] = set()
     for key, given in inputs.items():
@@ -63,91 +34,112 @@ def parse_inputs(inputs: Inputs) -> tuple[list[Source], dict[str, Any]]:
             if name in seen or not isinstance(name, str):
                 raise InputError(f"input {name!r} must be an argument's name, given once")
             seen.add(name)
-        if hasattr(given, "cov") and hasattr(given, "rvs"):
-            sources.append(_group(key, given))
-        elif isinstance(key, tuple) or (hasattr(given, "rvs") and hasattr(given, "dim")):
-            raise InputError(f"inputs {key} need one joint distribution, such as Correlated")
-        elif hasattr(given, "freeze"):
-            raise InputError(f"input {key} needs its parameters, as in stats.norm(10, 0.1)")
-        elif hasattr(given, "rvs") and hasattr(given, "ppf"):
-            sources.append(_independent(key, given))
-        elif hasattr(given, "icdf"):
-            raise InputError(f"input {key} must be a frozen distribution, like stats.norm(10, 0.1)")
+        if hasattr(given, "_dependence"):
+            results[key] = given
+        elif source := _source(key, given):
+            uncertain.append(source)
         else:
-            if isinstance(given, float | np.floating | np.ndarray):
-                require(given == given, f"input {key}", given, "be a number")
-            constants[key] = given
-    return sources, constants
+            constants[key] = _constant(key, given)
+    return uncertain + ([_earlier_results(results)] if results else []), constants
 
 
-def _group(key: str | tuple[str, ...], joint: Any) -> Source:
-    if not callable(joint.cov):  # SciPy's multivariate normal, which fails on mixed scales
-        joint = Correlated.from_covariance(joint.mean, joint.cov)
-    size = np.shape(joint.rvs(size=2, random_state=0))[1]
-    if isinstance(key, tuple) and len(key) != size:
-        raise InputError(f"inputs {key} are {len(key)} names for a group of {size} quantities")
-
-    def moments() -> Moments:
-        dof = np.full(size, getattr(joint, "dof", np.inf))
-        values = finite(f"the mean of {key}", joint.mean())
-        return Moments(values, finite(f"the covariance of {key}", joint.cov()), dof, True)
-
-    return Source(key, (size,), lambda rng, n: joint.rvs(size=n, random_state=rng).T, moments)
-
-
-def _independent(name: str, distribution: Any) -> Source:
-    family = getattr(distribution, "dist", None)
-    if family is None or not hasattr(family, "pdf"):
-        return _opaque(name, distribution)
-
-    # SciPy answers NaN for a scale of zero, so location and scale are applied here.
-    shape_names = (family.shapes or "").replace(",", " ").split()
-    names = [*shape_names, "loc", "scale"]
-    given = {"loc": 0.0, "scale": 1.0, **dict(zip(names, distribution.args, strict=False))}
-    given |= distribution.kwds
-    arrays = np.broadcast_arrays(
-        *(np.asarray(given[shape], dtype=float) for shape in shape_names),
-        finite(f"the value (loc) of {name}", given["loc"]),
-        non_negative(f"the uncertainty (scale) of {name}", given["scale"]),
-    )
-    *shapes, loc, scale = (array.reshape(-1, 1) for array in arrays)
-    if np.isnan(family.support(*shapes)[0]).any():
-        raise InputError(f"input {name} has parameters that {family.name} does not allow")
-    uncertain = bool(scale.any())
-
-    def draw(rng: np.random.Generator, trials: int) -> Array:
-        size = (loc.size, trials)
-        if not uncertain:
-            return np.repeat(loc, trials, axis=1)
-        if family.name == "norm":
-            block = rng.standard_normal(size)
-        else:
-            block = family.rvs(*shapes, size=size, random_state=rng)
-        block *= scale
-        block += loc
-        return block
-
-    def moments() -> Moments:
-        if family.name == "t":  # JCGM 101, 6.4.9: its scale is the GUM's u, with ν degrees
-            return Moments(loc.ravel(), np.diag(scale.ravel() ** 2), shapes[0].ravel())
-        mean, variance = family.stats(*shapes)
-        return _diagonal(name, loc + scale * mean, scale**2 * variance)
-
-    return Source(name, arrays[0].shape, draw, moments)
+def _source(key: Key, given: Any) -> Source | None:
+    if hasattr(given, "freeze"):
+        raise InputError(f"input {key} needs its parameters, as in stats.norm(10, 0.1)")
+    if isinstance(given, type) and hasattr(given, "icdf"):
+        raise InputError(f"input {key} needs its parameters, as in stats.Normal(mu=10, sigma=0.1)")
+    if hasattr(given, "cov") and hasattr(given, "rvs"):
+        return sources.from_joint(key, given)
+    if isinstance(key, tuple) or (hasattr(given, "rvs") and hasattr(given, "dim")):
+        raise InputError(f"inputs {key} need one joint distribution, such as Correlated")
+    if isinstance(given, Estimate):
+        value = finite(f"the value of {key}", given.value)
+        given = stats.norm(value, non_negative(f"the uncertainty of {key}", given.uncertainty))
+    if hasattr(given, "rvs") and hasattr(given, "ppf"):
+        return sources.from_frozen(key, given)
+    if hasattr(given, "icdf") and hasattr(given, "sample"):
+        return sources.from_random_variable(key, given)
+    return None
 
 
-def _opaque(name: str, distribution: Any) -> Source:
-    def draw(rng: np.random.Generator, trials: int) -> Array:
-        return np.asarray(distribution.rvs(size=trials, random_state=rng), dtype=float)[None]
+def _earlier_results(results: dict[Key, Any]) -> Source:
+    """All of them as one source, since any two may share an origin."""
+    ordered = sorted(results.items(), key=lambda item: str(item[0]))
+    for (first, one), (second, other) in combinations(ordered, 2):
+        if _related_through_a_run(one._dependence, other._dependence):
+            raise InputError(
+                f"inputs {first} and {second} share an error, and one of them is from Monte Carlo, "
+                "which keeps no record of how: let one model return both"
+            )
+    shapes: dict[str, tuple[int, ...]] = {}
+    values = []
+    for key, result in ordered:
+        value = np.asarray(result.value if hasattr(result, "value") else result.mean, dtype=float)
+        shapes |= sources.shapes_of(key, value.shape)
+        values.append(value.ravel())
+    edges = np.cumsum([0, *(value.size for value in values)])
+    placing, errors = np.eye(edges[-1]), Dependence([])
+    for (_, result), start, stop in zip(ordered, edges, edges[1:], strict=False):
+        errors += result._dependence.mapped(placing[:, start:stop])
+    return sources.from_results(shapes, np.concatenate(values), errors)
 
-    if np.ndim(distribution.ppf(0.5)):
-        raise InputError(f"input {name} must be a single quantity, or a continuous distribution")
-    return Source(
-        name, (), draw, lambda: _diagonal(name, distribution.mean(), distribution.std() ** 2)
+
+def _related_through_a_run(one: Dependence, other: Dependence) -> bool:
+    return any(
+        a.key != b.key and {a.key, *a.ancestors} & {b.key, *b.ancestors}
+        for a, _ in one.terms
+        for b, _ in other.terms
     )
 
 
-def _diagonal(name: str, mean: Array, variance: Array) -> Moments:
-    if not (np.isfinite(mean).all() and np.isfinite(variance).all()):
-        raise InputError(f"input {name} has no finite variance; only monte_carlo can propagate it")
-    return Moments(np.ravel(mean), np.diag(np.ravel(variance)), np.full(np.size(mean), np.inf))
+def _constant(name: str, given: Any) -> Any:
+    """An exact number or array, or a setting such as a text or a function."""
+    _check_exact(name, given)
+    if isinstance(given, float | np.floating | np.ndarray):
+        require(given == given, f"input {name}", given, "be a number")
+    if type(given) is tuple and len(given) == 2 and all(isinstance(x, numbers.Real) for x in given):
+        return _Pair(given, name)
+    return given
+
+
+def _check_exact(name: str, given: Any) -> None:
+    dtype = getattr(given, "dtype", None)
+    is_container = isinstance(given, list | tuple | set | Mapping) or dtype == np.dtype(object)
+    if isinstance(given, Estimate) or not is_container:
+        is_plain = isinstance(given, numbers.Number | str | bytes | range) or dtype is not None
+        is_plain |= hasattr(type(given), "columns")  # a DataFrame
+        if not is_plain and any(hasattr(given, sign) for sign in _SIGNS_OF_UNCERTAINTY):
+            if not isinstance(given, Estimate):
+                bare(f"input {name}", given)
+            raise InputError(
+                f"input {name} holds a {type(given).__name__}, which is neither exact nor an "
+                f"input that is understood there; {_ADVICE}"
+            )
+        bare(f"input {name}", given)
+    else:
+        items = given.values() if isinstance(given, Mapping) else given
+        for item in np.ravel(given) if dtype is not None else items:
+            _check_exact(name, item)
+
+
+class _Pair(tuple):
+    """Two numbers that may be meant as a value and its uncertainty.
+
+    A model may unpack them, as it would a pair of limits, but not compute with both at once.
+    """
+
+    name: str
+
+    def __new__(cls, pair: tuple[float, float], name: str) -> "_Pair":
+        instance = super().__new__(cls, pair)
+        instance.name = name
+        return instance
+
+    def _refuse(self, *arguments: Any, **options: Any) -> NoReturn:
+        raise InputError(
+            f"input {self.name} is the pair {tuple(self)}; for a value and its uncertainty "
+            f"write Estimate{tuple(self)}, and for two constants an array"
+        )
+
+    __array__ = __float__ = __add__ = __radd__ = __mul__ = __rmul__ = _refuse
+    __sub__ = __rsub__ = __truediv__ = __rtruediv__ = __pow__ = __neg__ = _refuse

@@ -1,17 +1,17 @@
 """Straight lines through points that are uncertain in both coordinates."""
 
+import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg, optimize
 
-from pbuq_lite.arrays import Array, finite, non_negative, one_each, require
-from pbuq_lite.errors import ConvergenceError, InputError
+from pbuq_lite.arrays import Array, bare, finite, non_negative, one_each, require
+from pbuq_lite.errors import ConvergenceError, InputError, UncertaintyWarning
 from pbuq_lite.uncertainty.correlation import Correlated, split_covariance
-from pbuq_lite.uncertainty.notation import concise
+from pbuq_lite.uncertainty.line_fit import LineFit
 
 # Trial slopes, in a frame where the points fill a unit square: even in angle, and denser
 # towards level and upright, where χ² can have narrow valleys.
@@ -19,39 +19,12 @@ _STEEP = np.logspace(-12, 9, 43)
 _SLOPES = np.sort(np.r_[np.tan(np.linspace(-1.56, 1.56, 120)), _STEEP, -_STEEP])
 
 
-@dataclass(frozen=True, repr=False)
-class LineFit:
-    """The line y = intercept + slope·x. `covariance` is that of the slope with the intercept.
-
-    The uncertainties follow from those of the points alone. They are not scaled by the scatter:
-    compare `chi2` with `dof` to see whether the scatter agrees with them.
-    """
-
-    slope: float
-    intercept: float
-    u_slope: float
-    u_intercept: float
-    covariance: float
-    chi2: float
-    dof: int
-
-    @property
-    def correlation(self) -> float:
-        """The correlation coefficient of slope and intercept."""
-        if not (self.u_slope and self.u_intercept):
-            return 0.0
-        return float(np.clip(self.covariance / self.u_slope / self.u_intercept, -1, 1))
-
-    def __repr__(self) -> str:
-        return (
-            f"intercept = {concise(self.intercept, self.u_intercept)}, "
-            f"slope = {concise(self.slope, self.u_slope)}, "
-            f"r = {self.correlation:.3f}, χ² = {self.chi2:.3f} on {self.dof} degrees of freedom"
-        )
-
-
 def fit_line(
-    x: ArrayLike, y: ArrayLike, u_x: ArrayLike, u_y: ArrayLike, r: ArrayLike = 0.0
+    x: ArrayLike,
+    y: ArrayLike,
+    u_x: ArrayLike | None = None,
+    u_y: ArrayLike | None = None,
+    r: ArrayLike = 0.0,
 ) -> LineFit:
     """Weighted total least squares (WTLS-C) for points that are independent of each other.
 
@@ -59,13 +32,19 @@ def fit_line(
     for each point, and either uncertainty may be zero. As in Krystek and Anton (2011), the
     covariance comes from the full Hessian of χ², which differs from York's by about 1 %.
 
+    With neither `u_x` nor `u_y`, this is ordinary least squares, and the uncertainties come from
+    the scatter of the points (JCGM 100, H.3).
+
     >>> fit_line([1, 2, 3, 4], [2.1, 3.9, 6.2, 7.8], u_x=0.05, u_y=0.1)
     intercept = 0.14(17), slope = 1.944(62), r = -0.913, χ² = 4.221 on 2 degrees of freedom
     """
     frame = _Frame(x, y)
+    if u_x is None and u_y is None:
+        require(finite("r", r) == 0, "r", r, "be 0 where no uncertainties are given")
+        return _by_scatter(frame)
     n = frame.x.size
-    ux = one_each("u_x", non_negative("u_x", u_x), n)
-    uy = one_each("u_y", non_negative("u_y", u_y), n)
+    ux = one_each("u_x", non_negative("u_x", 0 if u_x is None else u_x), n)
+    uy = one_each("u_y", non_negative("u_y", 0 if u_y is None else u_y), n)
     rho = finite("r", r)
     require(np.abs(rho) <= 1, "r", rho, "lie between -1 and 1")
     require((ux > 0) | (uy > 0), "u_y", uy, "be positive where u_x is zero")
@@ -109,7 +88,7 @@ def fit_line_gls(x: ArrayLike, y: ArrayLike, covariance: ArrayLike) -> LineFit:
     """
     frame = _Frame(x, y)
     n = frame.x.size
-    if np.shape(covariance) != (2 * n, 2 * n):
+    if np.shape(bare("covariance", covariance)) != (2 * n, 2 * n):
         raise InputError(
             f"covariance has shape {np.shape(covariance)}; {n} points need {(2 * n, 2 * n)}, "
             "for all x and then all y"
@@ -148,6 +127,22 @@ def fit_line_gls(x: ArrayLike, y: ArrayLike, covariance: ArrayLike) -> LineFit:
     design = np.column_stack([ones, on_line])
     information = design.T @ linalg.cho_solve(factor, design)
     return frame.result(intercept, slope, information, profile(slope)[0])
+
+
+def _by_scatter(frame: "_Frame") -> LineFit:
+    frame.scale(np.ones(1))
+    x, y, dof = frame.x, frame.y, frame.x.size - 2
+    slope = x @ y / (x @ x)
+    variance = np.sum((y - slope * x) ** 2) / dof
+    if variance < 1e-28:
+        warnings.warn(
+            "the points lie exactly on a line, so their scatter gives no uncertainty: state u_y",
+            UncertaintyWarning,
+            stacklevel=3,
+        )
+    fit = frame.result(0.0, slope, np.diag([x.size, x @ x]), float(dof), np.sqrt(variance))
+    object.__setattr__(fit, "_from_scatter", True)
+    return fit
 
 
 def _best_slope(profile: Callable[[Any], tuple[Any, Any]]) -> float:
@@ -190,8 +185,10 @@ class _Frame:
         self.x = (self.x - self.x_centre) / self.x_unit
         self.y = (self.y - self.y_centre) / self.y_unit
 
-    def result(self, intercept: float, slope: float, information: Array, chi2: float) -> LineFit:
-        """Back to the caller's units; `information` is the inverse of the covariance."""
+    def result(
+        self, intercept: float, slope: float, information: Array, chi2: float, sigma: float = 1.0
+    ) -> LineFit:
+        """Back to the caller's units; the covariance is `sigma`² over the `information`."""
         (aa, ab), (_, bb) = information
         curvature = bb - ab * ab / aa
         if not curvature > 0:
@@ -201,13 +198,16 @@ class _Frame:
         # About the weighted centre, slope and height are uncorrelated.
         centre = self.x_centre + ab / aa * self.x_unit
         slope *= self.y_unit / self.x_unit
-        u_slope = self.y_unit / self.x_unit / np.sqrt(curvature)
-        return LineFit(
+        u_slope = sigma * self.y_unit / self.x_unit / np.sqrt(curvature)
+        u_at_centre = sigma * self.y_unit / np.sqrt(aa)
+        fit = LineFit(
             slope=float(slope),
             intercept=float(self.y_centre + intercept * self.y_unit - slope * self.x_centre),
             u_slope=float(u_slope),
-            u_intercept=float(np.hypot(self.y_unit / np.sqrt(aa), centre * u_slope)),
+            u_intercept=float(np.hypot(u_at_centre, centre * u_slope)),
             covariance=float(-centre * u_slope**2),
             chi2=chi2,
             dof=self.x.size - 2,
         )
+        object.__setattr__(fit, "_u_at_centre", float(u_at_centre))
+        return fit

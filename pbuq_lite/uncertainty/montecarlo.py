@@ -11,18 +11,15 @@ import psutil
 from threadpoolctl import threadpool_limits
 
 from pbuq_lite.arrays import Array, whole
-from pbuq_lite.errors import InputError
+from pbuq_lite.errors import InputError, SlowModelWarning, UncertaintyWarning
 from pbuq_lite.limits import cores
+from pbuq_lite.uncertainty.evaluation import Evaluator, quietly, real
 from pbuq_lite.uncertainty.inputs import Inputs, parse_inputs
-from pbuq_lite.uncertainty.outputs import Layout, stack_outputs
+from pbuq_lite.uncertainty.outputs import Units
 from pbuq_lite.uncertainty.progress import progress_bar
 from pbuq_lite.uncertainty.samples import Simulation
 
-_PROBE = 12  # trials run first, to learn what the model returns
-_ADVICE = (
-    "each uncertain input has the trials along its last axis, so use NumPy's functions, sum or "
-    "average with axis=0, and give a constant vector the shape (n, 1)"
-)
+_PROBES = 7  # trials run first, to learn how the model is called and what it returns
 
 
 class InvalidTrialsWarning(UserWarning):
@@ -37,15 +34,21 @@ def monte_carlo(
     *,
     workers: int | None = None,
     progress: bool | None = None,
+    name: str | None = None,
+    unit: Units | None = None,
 ) -> Simulation:
     """Draw the `inputs` many times, and keep what `model` makes of each draw.
 
-    `inputs` are those of `propagate`. The model is called with arrays of draws, the trials along
-    the last axis, from several threads at once. One `seed` gives one result for any number of
+    `inputs`, `name` and `unit` are those of `propagate`. The model is called with arrays of draws,
+    the trials along the last axis, from several threads at once. One that is written for scalars
+    is called for each trial in turn, after a `SlowModelWarning`.
+
+    One `seed` gives one result for any number of
     `workers` (by default, all cores). Memory grows only with the outputs. A bar shows the
     `progress` of a long run in a terminal or a live notebook.
 
     Trials that give NaN or infinity raise an `InvalidTrialsWarning` and are counted in the result.
+    An input that has no variance raises an `UncertaintyWarning`.
 
     >>> from scipy import stats
     >>> inputs = {"a": stats.uniform(0, 1), "b": stats.uniform(0, 1)}
@@ -54,7 +57,7 @@ def monte_carlo(
     [1.   0.41 0.22 1.78]
     """
     trials = whole("trials", trials, 2)
-    sampler = Sampler(model, inputs, seed, workers)
+    sampler = Sampler(model, inputs, seed, workers, name, unit)
     with progress_bar(trials, "trials", progress) as bar:
         table = sampler.run(trials, bar.update)
     return sampler.result(table, trials)
@@ -64,16 +67,34 @@ class Sampler:
     """Runs a model in chunks. Chunk k always has random stream k, whichever thread runs it."""
 
     def __init__(
-        self, model: Callable[..., Any], inputs: Inputs, seed: int | None, workers: int | None
+        self,
+        model: Callable[..., Any],
+        inputs: Inputs,
+        seed: int | None,
+        workers: int | None,
+        name: str | None = None,
+        unit: Units | None = None,
     ) -> None:
-        self._model = model
-        sources, self._constants = parse_inputs(inputs)
+        sources, constants = parse_inputs(inputs)
         # Sorted, so that the order in which the inputs are written does not change the draws.
-        self._sources = sorted(sources, key=lambda source: str(source.key))
+        self._sources = sorted(sources, key=lambda source: list(source.shapes))
         self.seed = secrets.randbits(32) if seed is None else whole("seed", seed, 0)
         self._workers = cores() if workers is None else whole("workers", workers, 1)
         self._streams_used = 0
-        self.layout = self._probe()
+        self._evaluate = Evaluator(model, self._sources, constants)
+        with quietly():
+            self._evaluate.learn(self._draw(0, _PROBES), _PROBES)
+            self.layout = self._evaluate(self._draw(0, _PROBES), _PROBES)[1].labelled(name, unit)
+        if not self._evaluate.takes_arrays:
+            self._workers = 1  # threads would gain nothing
+            _say_it_is_slow()
+        if names := [name for s in sources if not s.has_variance for name in s.shapes]:
+            warnings.warn(
+                f"input {', '.join(names)} has no finite variance, so the result may have no "
+                "standard deviation, and the one shown may never settle: use its interval",
+                UncertaintyWarning,
+                stacklevel=3,
+            )
         # Long enough to spread Python's overhead, short enough to stay near the cache.
         width = sum(source.size for source in sources) + len(self.layout.labels)
         self._chunk = int(np.clip(2 ** int(np.log2(2**21 / width)), 256, 32_768))
@@ -87,7 +108,7 @@ class Sampler:
 
         def work(index: int) -> Array:
             count = min(self._chunk, trials - starts[index])
-            block, _ = self._apply(self._draw(first_stream + index, count), count)
+            block = real(self._evaluate(self._draw(first_stream + index, count), count)[0])
             valid = np.isfinite(block).all(axis=0)
             return block if valid.all() else block[:, valid]
 
@@ -115,7 +136,10 @@ class Sampler:
                 InvalidTrialsWarning,
                 stacklevel=3,
             )
-        return Simulation(table, self.layout, trials, self.seed)
+        if self._evaluate.fell_back:
+            _say_it_is_slow()
+        earlier = [source.dependence.lineage for source in self._sources if source.dependence]
+        return Simulation(table, self.layout, trials, self.seed, frozenset().union(*earlier))
 
     def check_memory(self, trials: int) -> None:
         """Refuse a run whose samples, and the copy that sorting one output takes, cannot fit."""
@@ -127,44 +151,20 @@ class Sampler:
                 f"{free / 1e9:.3g} GB is free: run fewer trials, or return fewer outputs"
             )
 
-    def _probe(self) -> Layout:
-        """Learn what the model returns, and refuse one that mixes the trials with each other."""
-        blocks = self._draw(0, _PROBE)
-        try:
-            together, layout = self._apply(blocks, _PROBE)
-            again = self._apply(blocks, _PROBE)[0]
-            parts = [self._apply([b[:, i : i + 4] for b in blocks], 4)[0] for i in (0, 4, 8)]
-        except InputError:
-            raise
-        except (TypeError, ValueError) as error:
-            raise InputError(
-                f"the model failed on arrays of trials ({error}); {_ADVICE}"
-            ) from error
-        if len(parts[0]) != len(together):
-            raise InputError(f"the number of outputs changes with the number of trials; {_ADVICE}")
-        with np.errstate(invalid="ignore"):
-            spread = np.fmax.reduce(together, axis=1) - np.fmin.reduce(together, axis=1)
-            apart = np.abs(np.hstack(parts) - together) - 1e-12 * np.abs(together)
-            mixes = np.any(apart > 0.01 * spread[:, None])
-        if mixes and np.array_equal(together, again, equal_nan=True):
-            raise InputError(f"the model's result for one trial depends on the others; {_ADVICE}")
-        return layout
-
     def _draw(self, stream: int, count: int) -> list[Array]:
         entropy = np.random.SeedSequence(self.seed, spawn_key=(stream,))
         rng = np.random.Generator(np.random.SFC64(entropy))
         return [source.draw(rng, count) for source in self._sources]
 
-    def _apply(self, blocks: list[Array], count: int) -> tuple[Array, Layout]:
-        arguments = dict(self._constants)
-        for source, block in zip(self._sources, blocks, strict=True):
-            # While probing, the draws are used again, and a model may change its arguments.
-            arguments |= source.arguments(block.copy() if count <= _PROBE else block)
-        with np.errstate(all="ignore"):  # NaN is counted and reported instead
-            table, layout = stack_outputs(self._model(**arguments), count)
-        if table.dtype.kind == "c":
-            raise InputError("the model returned complex numbers: return their parts as a tuple")
-        return table.astype(float, copy=False), layout
+
+def _say_it_is_slow() -> None:
+    warnings.warn(
+        "the model does not work on arrays of trials, so it is called for each trial in turn, "
+        "which is slow. To speed it up, use NumPy's functions, and sum or sort a vector with "
+        "axis=0, since the trials lie along the last axis",
+        SlowModelWarning,
+        stacklevel=4,
+    )
 
 
 def _keep_freed_memory() -> None:

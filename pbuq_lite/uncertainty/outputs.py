@@ -1,13 +1,16 @@
 """A model's outputs: one array, a tuple of them, or a dict that names them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from pbuq_lite.arrays import Array
+from pbuq_lite.arrays import Array, bare
 from pbuq_lite.errors import InputError
+from pbuq_lite.uncertainty.notation import with_unit
+
+Units = str | Mapping[str, str]  # one for all outputs, or one for each by its name
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,7 @@ class Layout:
     labels: tuple[str, ...]
     single: bool
     named: dict[str, int | slice] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)  # by label, to be shown
 
     def select(self, key: str | int | slice) -> tuple[slice, "Layout"]:
         """The rows of one output, or of a range of them, and their own layout."""
@@ -25,9 +29,32 @@ class Layout:
                 raise KeyError(f"no output is named {key!r}; the names are {list(self.named)}")
             key = self.named[key]
         if isinstance(key, slice):
-            return key, Layout(self.labels[key], single=False)
+            return key, Layout(self.labels[key], False, units=self.units)
         index = range(len(self.labels))[key]
-        return slice(index, index + 1), Layout((self.labels[index],), single=True)
+        return slice(index, index + 1), Layout((self.labels[index],), True, units=self.units)
+
+    def labelled(self, name: str | None, unit: Units | None) -> "Layout":
+        """With another `name` than y for a result that has none, and with the outputs' units."""
+        layout = self
+        if name is not None:
+            if list(self.named) != ["y"]:
+                raise InputError("name is for a model with one result; name several in a dict")
+            labels = tuple(name + label[1:] for label in self.labels)
+            layout = Layout(labels, self.single, {name: self.named["y"]})
+        by_name = unit if isinstance(unit, Mapping) else dict.fromkeys(layout.named, unit or "")
+        units: dict[str, str] = {}
+        for output, text in by_name.items():
+            if output not in layout.named or not isinstance(text, str):
+                raise InputError(f"unit must be text, for outputs among {list(layout.named)}")
+            units |= dict.fromkeys(layout.select(output)[1].labels, text)
+        return replace(layout, units=units)
+
+    def describe(self, values: Array, uncertainties: Array) -> str:
+        """Each output by name, with its uncertainty and its unit."""
+        return "; ".join(
+            f"{label} = {with_unit(value, u, self.units.get(label, ''))}"
+            for label, value, u in zip(self.labels, values, uncertainties, strict=True)
+        )
 
     def shaped(self, values: Array) -> Any:
         """A float for a model with one output, otherwise one value for each output."""
@@ -50,7 +77,7 @@ def stack_outputs(returned: Any, trials: int) -> tuple[Array, Layout]:
     labels: list[str] = []
     named: dict[str, int | slice] = {}
     for name, part in parts.items():
-        array = np.asarray(part)
+        array = np.asarray(bare("the model's result", part))
         fits = array.ndim == 0 or (array.ndim <= 2 and array.shape[-1] in (1, trials))
         if array.dtype.kind not in "biufc" or not fits:
             raise InputError(
@@ -69,4 +96,7 @@ def stack_outputs(returned: Any, trials: int) -> tuple[Array, Layout]:
     if not labels:
         raise InputError("the model returned no output")
     single = not isinstance(returned, Mapping | tuple | list) and np.ndim(returned) < 2
-    return np.concatenate(rows), Layout(tuple(labels), single, named)
+    table = np.concatenate(rows)
+    return table.astype(complex if table.dtype.kind == "c" else float, copy=False), Layout(
+        tuple(labels), single, named
+    )

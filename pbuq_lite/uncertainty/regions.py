@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pbuq_lite.arrays import Array
+from pbuq_lite.arrays import Array, bare
 from pbuq_lite.errors import InputError
 from pbuq_lite.uncertainty.correlation import split_covariance
 
@@ -29,7 +29,7 @@ class Region:
 
     def contains(self, points: ArrayLike) -> Array:
         """Whether each point is inside; the outputs run along the last axis."""
-        array = np.asarray(points, dtype=float)
+        array = np.asarray(bare("points", points), dtype=float)
         return self._inside(array.reshape(-1, array.shape[-1]).T).reshape(array.shape[:-1])
 
 

@@ -1,6 +1,8 @@
 """The result of a Monte Carlo run, and what JCGM 101 and 102 derive from it."""
 
-from dataclasses import dataclass, replace
+import uuid
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -10,7 +12,7 @@ from numpy.typing import ArrayLike
 from pbuq_lite.arrays import Array, finite, probability
 from pbuq_lite.errors import InputError
 from pbuq_lite.uncertainty.correlation import split_covariance
-from pbuq_lite.uncertainty.notation import concise
+from pbuq_lite.uncertainty.origins import Dependence, Origin
 from pbuq_lite.uncertainty.outputs import Layout, stack_outputs
 from pbuq_lite.uncertainty.regions import Region, coverage_region
 
@@ -29,6 +31,9 @@ class Simulation:
     _layout: Layout
     trials: int
     seed: int | None
+    _ancestors: frozenset[Hashable] = frozenset()  # the earlier results that it drew on
+    _key: Hashable = field(default_factory=uuid.uuid4)
+    _part_of: "tuple[Simulation, Array] | None" = None  # the whole run, and this one's rows of it
 
     @classmethod
     def from_samples(cls, samples: ArrayLike) -> Self:
@@ -41,7 +46,19 @@ class Simulation:
 
     def __getitem__(self, key: str | int | slice) -> Self:
         rows, layout = self._layout.select(key)
-        return replace(self, _table=self._table[rows], _layout=layout)
+        whole, ours = self._whole()
+        return replace(self, _table=self._table[rows], _layout=layout, _part_of=(whole, ours[rows]))
+
+    def _whole(self) -> "tuple[Simulation, Array]":
+        return self._part_of or (self, np.arange(len(self._table)))
+
+    @property
+    def _dependence(self) -> Dependence:
+        whole, ours = self._whole()
+        run = Origin.of(
+            whole.covariance, key=self._key, samples=whole._table, ancestors=self._ancestors
+        )
+        return Dependence([(run, np.eye(len(whole._table))[ours])])
 
     @property
     def invalid(self) -> int:
@@ -104,7 +121,6 @@ class Simulation:
         return coverage_region(self._table, centre, self.covariance, probability("p", p), shape)
 
     def __repr__(self) -> str:
-        triples = zip(self._layout.labels, np.ravel(self.mean), np.ravel(self.std), strict=True)
-        values = "; ".join(f"{label} = {concise(mean, u)}" for label, mean, u in triples)
+        values = self._layout.describe(np.ravel(self.mean), np.ravel(self.std))
         lost = f", {self.invalid} of them without a result" if self.invalid else ""
         return f"{values} ({self.trials} trials{lost})"

@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import pbuq_lite as pb
+from pbuq_lite.companion.display import collected
 from pbuq_lite.companion.notebooks.page import to_html
-from pbuq_lite.companion.report import advice, cautions
+from pbuq_lite.companion.report import advice, cautions, range_table
 from pbuq_lite.companion.report.document import report_notebook
 from pbuq_lite.crossfloat.fitting import Points
 from pbuq_lite.crossfloat.template import csv_files, example_tables
@@ -147,6 +148,17 @@ def test_without_noise_the_true_area_comes_back(tmp_path, lab, curve):
     assert found.type_a["relative_uncertainty"] == 0
     assert not any(point["suspect"] for point in found.points)
     assert found.area.uncertainty > 0.9e-5 * found.area.value
+
+
+@pytest.mark.parametrize("lab", LABS)
+def test_without_any_uncertainty_but_the_references_nothing_crashes_or_warns(tmp_path, lab):
+    data = simulate(tmp_path, lab)
+    others = dict.fromkeys(data.quantities.keys() - {"reference_area"}, 0)
+    found = pb.calibrate(data.with_uncertainties(**others), seed=1)
+    assert found.area.uncertainty / found.area.value == pytest.approx(
+        1e-5, rel=0.02
+    )  # less the head
+    assert found.remarks == []
 
 
 def test_a_third_parameter_is_found_and_advised(tmp_path):
@@ -313,3 +325,73 @@ def test_a_fault_free_calibration_rarely_has_a_suspect_point(example):
         points.area = line * (1 + rng.normal(0, 1e-5, 20))
         alarms.append(any(points.scores("line")[1]))
     assert sum(alarms) <= stats.binom.isf(1e-3, 150, 0.01)  # 1 in 100 calibrations, not points
+
+
+def test_the_chance_of_a_last_term_is_the_textbooks_p_value(example):
+    exact = example.with_uncertainties(**dict.fromkeys(example.quantities, 0))
+    found = pb.calibrate(exact, 100, 1)
+    P, A = ([point[name] for point in found.points] for name in ("pressure", "area"))
+    powers, covariance = np.polyfit(np.divide(P, 1e8), A, 2, cov=True)
+    expected = 2 * stats.t.sf(abs(powers[0]) / np.sqrt(covariance[0, 0]), 7)
+    chances = {fit["curve"]: fit["chance"] for fit in found.curves}
+    assert chances["quadratic"] == pytest.approx(expected, rel=1e-4)
+
+
+def test_an_error_of_a_pressure_counts_by_the_slope_of_the_curve(example):
+    """A pressure that is too high lowers the measured area, and lifts the curve's as well."""
+    exact = example.with_uncertainties(**dict.fromkeys(example.quantities, 0))
+    data = exact.with_values(reference_distortion=1e-10)
+    data = data.with_uncertainties(reference_piston_temperature=2.0)
+    points = Points(data)
+    slope, _ = line = np.polyfit(points.pressure, points.area, 1)
+    measured = pb.measure_points(data)
+    u = measured["area"].uncertainty + slope * measured["pressure"].uncertainty
+    weighted = np.polyfit(
+        points.pressure, points.area - np.polyval(line, points.pressure), 1, w=1 / u, full=True
+    )
+    assert points.fit("line")[0].chi2 == pytest.approx(weighted[1].item(), rel=1e-3)
+
+
+def test_a_given_distortions_uncertainty_explains_a_tilt(tmp_path):
+    data = simulate(tmp_path, "oil").with_values(test_distortion=1.9e-12)  # the truth is 9e-13
+    tight, loose = (
+        pb.calibrate(data.with_uncertainties(test_distortion=u), 100, 1, curve="given-distortion")
+        for u in (0, 1e-12)
+    )
+    assert tight.type_a["relative_uncertainty"] > 1e-6 and loose.type_a["relative_uncertainty"] == 0
+
+
+@pytest.mark.parametrize("r", [-0.6, 0.6])
+def test_the_test_balance_inherits_the_references_correlation(example, r):
+    data = replace(example, correlations={"reference_correlation": r})
+    assert pb.calibrate(data, 1000, 1).correlation == pytest.approx(r, abs=0.05)
+    parts = {"a": data["reference_area"], "b": data["reference_distortion"]}
+    assert pb.propagate(lambda a, b: (a, b), parts).correlation[0, 1] == pytest.approx(r)
+
+
+def test_a_quadratics_area_has_the_uncertainty_of_its_three_parameters(example):
+    found = pb.calibrate(example, 1000, 1, curve="quadratic")
+    group = pb.Correlated.from_covariance(
+        [x for x, _ in found.parameters.values()], found.covariance
+    )
+    area = pb.propagate(
+        lambda A, l1, l2: A * (1 + 4e8 * (l1 + l2 * 4e8)), {("A", "l1", "l2"): group}
+    )
+    assert found.area_at(4e8).uncertainty / area.uncertainty == pytest.approx(1)
+
+
+def test_the_check_against_first_order_notices_a_few_percent(example):
+    data = example.with_values(test_piston_temperature=20, test_thermal_expansion=0)
+    data = data.with_uncertainties(test_thermal_expansion=1e-5, test_thermometer_correction=2.0)
+    found = pb.calibrate(data, 50_000, 1)
+    assert 1.01 < found.area.uncertainty / found.first_order["uncertainties"][0] < 1.1
+    assert not found.first_order["agrees"]
+
+
+def test_the_reports_range_table_gives_expanded_uncertainties(result):
+    with collected() as shown:
+        range_table(result)
+    pressure, _, _, ppm, k = map(
+        float, shown[0]["text/plain"].splitlines()[-1].strip("|").split("|")
+    )
+    assert ppm == pytest.approx(k * np.hypot(50.5, 0.0455 * pressure), abs=1.5)

@@ -142,3 +142,48 @@ def test_an_upright_cloud_is_an_error():
 def test_an_impossible_covariance_is_refused(matrix, message):
     with pytest.raises(pb.InputError, match=message):
         pb.fit_line_gls([1, 2, 3], [1, 2, 4], matrix)
+
+
+# JCGM 100, H.3: a thermometer's readings in °C, and their corrections.
+READINGS = np.array(
+    [21.521, 22.012, 22.512, 23.003, 23.507, 23.999, 24.513, 25.002, 25.503, 26.010, 26.511]
+)
+CORRECTIONS = -np.array([171, 169, 166, 159, 164, 165, 156, 157, 159, 161, 160]) / 1000
+
+
+def test_the_thermometer_of_jcgm_100_h3():
+    fit = pb.fit_line(READINGS - 20, CORRECTIONS)
+    correction = fit.predict(30 - 20)
+    assert (pb.concise(*correction), fit.dof) == ("-0.1494(41)", 9)
+
+    assert repr(fit).startswith("intercept = -0.1712(29), slope = 0.00218(67), r = -0.930")
+    assert pb.propagate(lambda b: 30 + b, {"b": correction}).dof == pytest.approx(9)
+
+
+def test_a_prediction_keeps_its_digits_far_from_zero():
+    near, far = (pb.fit_line(READINGS + x0, CORRECTIONS).predict(24 + x0) for x0 in (0, 1e9))
+    assert far == pytest.approx(near, rel=1e-6)
+
+
+@pytest.mark.parametrize("stated", [{}, {"u_y": 0.003}, {"u_x": 0.2, "u_y": 0.003}])
+def test_predictions_and_inversions_agree_with_propagating_the_coefficients(stated):
+    fit = pb.fit_line(READINGS, CORRECTIONS - 0.01 * READINGS, **stated)
+    line = pb.Correlated(
+        [fit.intercept, fit.slope], [fit.u_intercept, fit.u_slope], fit.correlation
+    )
+    inputs = {("a", "b"): line, "y": pb.Estimate(-0.42, 0.002)}
+    expected = pb.propagate(lambda a, b, y: (a + 22 * b, a + 30 * b, (y - a) / b), inputs)
+    parts = {"at": fit.predict([22, 30]), "x": fit.invert(-0.42, u_y=0.002)}
+    found = pb.propagate(lambda at, x: (at[0], at[1], x), parts)
+    np.testing.assert_allclose(found.value, expected.value)
+    np.testing.assert_allclose(found.covariance, expected.covariance, rtol=1e-9)
+    assert fit.dof == 9 and (found[0].dof == np.inf) == bool(stated)
+
+
+def test_a_line_that_cannot_be_inverted_or_has_no_scatter_is_said():
+    with pytest.warns(pb.UncertaintyWarning, match="slope is within"):
+        pb.fit_line([1, 2, 3], [1, 1.2, 1.1], u_y=0.2).invert(1.1)
+    with pytest.warns(pb.UncertaintyWarning, match="exactly on a line"):
+        level = pb.fit_line([1, 2, 3], [5, 5, 5])
+    with pytest.raises(pb.InputError, match="level"):
+        level.invert(5)

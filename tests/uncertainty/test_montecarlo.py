@@ -1,4 +1,6 @@
+import math
 import tracemalloc
+import warnings
 
 import numpy as np
 import pytest
@@ -150,9 +152,7 @@ def test_a_bar_is_shown_only_to_somebody_watching(capsys):
         (identity, {"trials": 10.5}, "trials is 10.5"),
         (identity, {"seed": -1}, "seed is -1"),
         (lambda x: x * np.nan, {"trials": 50}, "NaN or infinity in 50 of 50"),
-        (lambda x: np.sum(x), {}, "depends on the others"),
-        (lambda x: np.mean([x, x]) + 1e-6 * x, {}, "depends on the others"),
-        (lambda x: max(x, 0), {}, "failed on arrays"),
+        (lambda x: x + 1j, {}, "complex numbers"),
         (lambda x: np.column_stack([x, x]), {}, "several outputs as a tuple"),
     ],
 )
@@ -171,5 +171,93 @@ def test_the_adaptive_procedure_delivers_its_digits():
 
 
 def test_the_adaptive_procedure_gives_up_without_a_variance():
-    with pytest.raises(pb.ConvergenceError, match="finite variance"):
+    with pytest.warns(pb.UncertaintyWarning), pytest.raises(pb.ConvergenceError, match="variance"):
         pb.adaptive_monte_carlo(identity, {"x": stats.cauchy()}, seed=1, max_trials=300_000)
+
+
+def test_the_standard_deviation_divides_by_one_less_than_the_trials():
+    assert pb.Simulation.from_samples([1, 2, 6]).std == pytest.approx(np.sqrt(7))
+
+
+@pytest.mark.parametrize(
+    ("for_scalars", "for_arrays"),
+    [
+        (lambda x, m: max(x, 0), lambda x, m: np.maximum(x, 0)),
+        (lambda x, m: {"a": math.exp(x), "b": m}, lambda x, m: {"a": np.exp(x), "b": m}),
+        (lambda x, m: np.sum(m * [1, 2, 3]), lambda x, m: np.array([1, 2, 3]) @ m),
+        (lambda x, m: np.sort(m)[1], lambda x, m: np.sort(m, axis=0)[1]),
+        (lambda x, m: np.mean([x, m[0]]), lambda x, m: (x + m[0]) / 2),
+        # It looks as if it took arrays, until a rare trial takes the branch for all.
+        (lambda x, m: -x if np.any(x > 2.9) else x, lambda x, m: np.where(x > 2.9, -x, x)),
+    ],
+)
+def test_a_model_for_scalars_gives_the_same_trials_and_one_warning(for_scalars, for_arrays):
+    inputs = NORMAL | {"m": stats.norm([1, 2, 3], 1)}
+    with pytest.warns(pb.SlowModelWarning) as said:
+        slow = pb.monte_carlo(for_scalars, inputs, 5000, 1)
+    assert len(said) == 1
+    quick = pb.monte_carlo(for_arrays, inputs, 5000, 1)
+    np.testing.assert_allclose(slow.samples, quick.samples, rtol=1e-12, atol=1e-12)
+
+
+def test_a_scalar_trial_outside_the_domain_is_lost_like_any_other():
+    with pytest.warns(pb.SlowModelWarning), pytest.warns(pb.InvalidTrialsWarning):
+        run = pb.monte_carlo(lambda x: math.sqrt(x), {"x": stats.uniform(-1, 4)}, 4000, 1)
+    assert run.invalid == pytest.approx(1000, abs=110)
+
+
+def test_a_model_may_draw_random_numbers_of_its_own():
+    rng = np.random.default_rng(1)
+    run = pb.monte_carlo(lambda x: x + rng.normal(size=x.shape), NORMAL, 20_000, 1, workers=1)
+    assert run.std == pytest.approx(np.sqrt(2), rel=0.02)
+
+
+@pytest.mark.parametrize(
+    "inputs",
+    [
+        {"x": stats.t(2)},
+        {"x": pb.type_a([1.0, 1.2])},
+        {"x": stats.pareto(1.5)},
+        {"x": pb.Correlated([0, 0], 1, 0.5, dof=2)},
+        {"x": pb.ExtendedLambda(1, -0.6, 1, 0)},
+        {"x": pb.propagate(identity, {"x": stats.t(2)})},
+    ],
+)
+def test_an_input_without_a_variance_is_said(inputs):
+    with pytest.warns(pb.UncertaintyWarning, match="input x has no finite variance"):
+        pb.monte_carlo(identity, inputs, 100, 1)
+
+
+def test_infinitely_many_degrees_of_freedom_are_normal():
+    inputs = {"x": stats.t(np.inf, 5, 2)}
+    assert (
+        stats.kstest(pb.monte_carlo(identity, inputs, 9999, 1).samples, "norm", (5, 2)).pvalue
+        > 0.01
+    )
+    assert pb.propagate(identity, inputs).coverage_factor() == pytest.approx(1.96, abs=1e-3)
+
+
+def test_a_shortest_interval_is_run_until_it_has_its_digits():
+    inputs, misses = {"x": stats.norm(0, 1.5)}, 0
+    for seed in range(20):
+        run = pb.adaptive_monte_carlo(identity, inputs, 2, seed, shortest=True)
+        errors = np.abs(run.interval(shortest=True)) - 1.5 * stats.norm.ppf(0.975)
+        misses += np.abs(errors).max() > 0.05
+    assert misses <= 2
+
+
+@pytest.mark.parametrize(("trials", "shortest"), [(200, False), (200_000, False), (200_000, True)])
+def test_noise_never_decides_a_validation_in_silence(trials, shortest):
+    problem = identity, {"x": stats.norm(0, 4)}
+    for seed in range(20):
+        with warnings.catch_warnings(record=True, action="always") as said:
+            run = pb.monte_carlo(*problem, trials, seed)
+            test = pb.validate(pb.propagate(*problem), run, shortest=shortest)
+        assert test.valid or said
+        assert bool(said) != test.conclusive
+
+
+def test_one_end_that_is_off_fails_a_validation():
+    run = pb.Simulation.from_samples(np.random.default_rng(1).normal(size=400_000).clip(max=1.5))
+    test = pb.validate(pb.propagate(identity, NORMAL), run)
+    assert test.low < test.tolerance < test.high and not test.valid
