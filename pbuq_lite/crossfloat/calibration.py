@@ -78,11 +78,12 @@ def calibrate(
         covariance=propagate(model, data.values() | scatter).covariance.tolist(),
     )
     area, distortion = estimates.pop("area"), estimates.pop("distortion")
+    correlation = float(split_covariance(covariance)[1][0, 1].clip(-1, 1))
     doubts = cautions(data, points.pressure, distortion, check["agrees"], run.invalid)
     return Calibration(
         area=area,
         distortion=distortion,
-        correlation=float(split_covariance(covariance)[1][0, 1].clip(-1, 1)),
+        correlation=correlation,
         curve=curve,
         extra=estimates,
         covariance=covariance.tolist(),
@@ -91,7 +92,7 @@ def calibrate(
         budget={name: u.tolist() for name, u in linear.contributions().items() if u.any()},
         points=_point_records(data, points, curve, fit.residuals),
         curves=[points.goodness_of_fit(name) for name in CURVES if not points.why_unfittable(name)],
-        summary=_summary(run) if area.uncertainty and distortion.uncertainty else None,
+        summary=_summary(run, correlation) if area.uncertainty and distortion.uncertainty else None,
         remarks=[*data.remarks, *doubts],
         inputs=_input_record(crossfloat),
         trials=run.trials,
@@ -142,8 +143,8 @@ def _cross_check(linear: Propagation, run: ControlledRun) -> FirstOrder:
     )
 
 
-def _summary(run: ControlledRun) -> JointSummary | None:
-    tau = run.kendall_tau(0, 1)
+def _summary(run: ControlledRun, correlation: float) -> JointSummary | None:
+    tau = 2 / np.pi * np.arcsin(correlation)
     if abs(tau) > 1 - 1e-4:  # one error drives both parameters
         return None
     try:

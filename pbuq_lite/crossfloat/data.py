@@ -6,14 +6,15 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-from scipy import stats
 
 from pbuq_lite.arrays import Array, finite, non_negative
+from pbuq_lite.crossfloat.named_fluids import Fluid, named_fluid
 from pbuq_lite.crossfloat.schema import MASSES, POINTS
 from pbuq_lite.errors import InputError
 from pbuq_lite.estimate import Estimate
 from pbuq_lite.suggestions import did_you_mean
 from pbuq_lite.uncertainty.correlation import Correlated
+from pbuq_lite.uncertainty.distributions import distributed
 from pbuq_lite.uncertainty.origins import Dependence, Origin, linked
 
 SIDES = ("reference", "test")
@@ -38,6 +39,40 @@ class CrossFloat:
     point_notes: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
     source: str = "the cross-float"
+    #: For a quantity that is not normal throughout, the distribution of each element.
+    distributions: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    #: Each point's `series`, `direction`, `date` and `time`, where the table has that column.
+    point_texts: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    #: The nominal pressures of the `points` and of each side's pieces, in Pa; 0 for none.
+    nominal: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    #: The tables as they were typed. A record that was changed since has none.
+    typed: Mapping[str, list[list[str]]] = field(default_factory=dict)
+    #: Those `remarks` that only say how the file was read, and cast no doubt on it.
+    reading_notes: tuple[str, ...] = ()
+
+    @cached_property
+    def fluid(self) -> Fluid | None:
+        """The named fluid whose density law applies; None if the record gives a density."""
+        if "fluid_density" in self.quantities:
+            return None
+        return named_fluid(self.settings.get("fluid_name", ""))
+
+    @property
+    def series(self) -> tuple[str, ...]:
+        """The series that each point belongs to."""
+        return self.point_texts.get("series", ("",) * len(self.points))
+
+    @property
+    def per_point(self) -> list[str]:
+        """The names of the quantities that have their own error at each point."""
+        given = (name for name in POINTS[self.settings["mode"]] if name in self.quantities)
+        return [name for name in given if np.ndim(self.quantities[name].value)]
+
+    @cached_property
+    def trimmed_side(self) -> str:
+        """Where the sensitivity was found: on the test balance, unless only the other has trims."""
+        trims = [self.quantities.get(f"{side}_trim", Estimate(0, 0)).value for side in SIDES]
+        return "reference" if np.any(trims[0]) and not np.any(trims[1]) else "test"
 
     def __getitem__(self, name: str) -> Estimate:
         if name not in self.quantities:
@@ -83,8 +118,15 @@ class CrossFloat:
         if not rows or not all(-len(self.points) <= row < len(self.points) for row in rows):
             raise InputError(f"points must be one or more indices from 0 to {len(self.points) - 1}")
         used = {side: np.flatnonzero(self.loads[side][rows].any(axis=0)) for side in SIDES}
-        kept: dict[str, Any] = dict.fromkeys(POINTS[self.settings["mode"]], rows)
-        kept |= {f"{side}_{name}": used[side] for side in SIDES for name in MASSES}
+        kept: dict[str, Any] = dict.fromkeys([*self.per_point, "points"], rows)
+        kept |= used | {f"{side}_{name}": used[side] for side in SIDES for name in MASSES}
+
+        def of_kept(lists: Mapping[str, tuple]) -> dict[str, tuple]:
+            return {
+                name: tuple(items[i] for i in kept[name]) if name in kept else items
+                for name, items in lists.items()
+            }
+
         return replace(
             self,
             quantities={
@@ -94,9 +136,13 @@ class CrossFloat:
                 for name, estimate in self.quantities.items()
             },
             loads={side: self.loads[side][rows][:, used[side]] for side in SIDES},
-            pieces={side: tuple(self.pieces[side][i] for i in used[side]) for side in SIDES},
+            pieces=of_kept(self.pieces),
             points=tuple(self.points[row] for row in rows),
             point_notes=tuple(self.point_notes[row] for row in rows if self.point_notes),
+            distributions=of_kept(self.distributions),
+            point_texts={name: tuple(x[i] for i in rows) for name, x in self.point_texts.items()},
+            nominal=of_kept(self.nominal),
+            typed={},
         )
 
     def values(self) -> dict[str, Any]:
@@ -114,7 +160,7 @@ class CrossFloat:
         inputs: dict[Any, Any] = self.values()
         for name, (value, u) in self.quantities.items():
             if np.any(u):
-                inputs[name] = stats.norm(value, u)
+                inputs[name] = distributed(value, u, self.distributions.get(name, ("normal",)))
         for key, group in self._groups().items():
             if isinstance(key, tuple):
                 inputs = {name: given for name, given in inputs.items() if name not in key}
@@ -130,7 +176,7 @@ class CrossFloat:
             quantities[name] = Estimate(*self[name])._replace(
                 **{part: np.broadcast_to(new, shape).copy()[()]}
             )
-        return replace(self, quantities=quantities)
+        return replace(self, quantities=quantities, typed={})
 
     def __repr__(self) -> str:
         return (

@@ -10,13 +10,12 @@ from pbuq_lite.crossfloat.curves import design
 from pbuq_lite.crossfloat.data import CrossFloat
 from pbuq_lite.crossfloat.model import measure_points
 from pbuq_lite.crossfloat.records import CurveFit
-from pbuq_lite.crossfloat.schema import CURVES, POINTS
+from pbuq_lite.crossfloat.schema import CURVES, SAME_PRESSURE
 from pbuq_lite.errors import InputError
 from pbuq_lite.suggestions import did_you_mean
 from pbuq_lite.uncertainty.excess import ExcessFit, fit_with_excess
 
 _ROUNDING = 1e-10  # of an area; a residual this small is arithmetic
-_SAME_PRESSURE = 0.02  # trim masses and the weather move a repeated point by less than this
 _FALSE_ALARM = 0.01  # chance that a calibration without a fault has a suspect point
 
 
@@ -24,7 +23,7 @@ def _count_distinct(pressures: Array) -> int:
     count, reach = 0, 0.0
     for pressure in np.sort(pressures):
         if pressure > reach:
-            count, reach = count + 1, pressure * (1 + _SAME_PRESSURE)
+            count, reach = count + 1, pressure * (1 + SAME_PRESSURE)
     return count
 
 
@@ -49,11 +48,7 @@ class Points:
         to_residuals = np.hstack([-slope * np.eye(count), np.eye(count)]) / self.unit
         self._covariance = to_residuals @ measured.covariance @ to_residuals.T
         contributions = measured["area"].contributions()
-        own = [
-            contributions[name] ** 2
-            for name in POINTS[data.settings["mode"]]
-            if name in contributions
-        ]
+        own = [contributions[name] ** 2 for name in data.per_point if name in contributions]
         self._own = sum(own, np.zeros(count)) / self.unit**2
 
     def why_unfittable(self, curve: str) -> str | None:

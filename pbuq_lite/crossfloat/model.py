@@ -12,13 +12,10 @@ import numpy as np
 
 from pbuq_lite.arrays import Array, bare
 from pbuq_lite.balance.air import unchecked_air_density
-from pbuq_lite.balance.fluids import gas_density, oil_density
 from pbuq_lite.balance.piston import CONVENTIONAL_DENSITY, Piston, actual_per_conventional
 from pbuq_lite.crossfloat.data import SIDES, CrossFloat
 from pbuq_lite.uncertainty.evaluation import ForArrays
 from pbuq_lite.uncertainty.gum import Propagation, propagate
-
-NAMED_FLUIDS = {"dhs": oil_density, "nitrogen": gas_density}
 
 
 def pistons(data: CrossFloat, inputs: Mapping[str, Any]) -> tuple[Piston, Piston]:
@@ -30,7 +27,9 @@ def pistons(data: CrossFloat, inputs: Mapping[str, Any]) -> tuple[Piston, Piston
         air = inputs["air_formula"] * unchecked_air_density(
             inputs["air_pressure"], inputs["air_temperature"], inputs["humidity"]
         )
-    reference, test = (_piston(data, inputs, side, air) for side in SIDES)
+    reference, test = (
+        loaded_piston(data, inputs, side, air, _above(data, inputs, side)) for side in SIDES
+    )
     return reference, test
 
 
@@ -41,7 +40,12 @@ def measure(data: CrossFloat, /, **inputs: Any) -> dict[str, Array]:
     a model for `propagate` and `monte_carlo`.
     """
     reference, test = pistons(data, inputs)
-    pressure = reference.pressure(inputs["reference_area"], inputs["reference_distortion"])
+    area = inputs["reference_area"]
+    if "reference_drift" in inputs:
+        area = area * (1 + inputs["reference_drift"])
+    pressure = reference.pressure(area, inputs["reference_distortion"])
+    if "reference_pressure_error" in inputs:
+        pressure = pressure + _certificates_correction(inputs, pressure)
     if data.settings["mode"] == "absolute":  # each piston has its own vacuum above it
         pressure = pressure + (_above(data, inputs, "reference") - _above(data, inputs, "test"))
     pressure, area = np.broadcast_arrays(pressure, test.area(pressure))
@@ -64,7 +68,21 @@ def _above(data: CrossFloat, inputs: Mapping[str, Any], side: str) -> Array:
     return inputs["air_pressure" if gauge else f"{side}_residual_pressure"]
 
 
-def _piston(data: CrossFloat, inputs: Mapping[str, Any], side: str, air: Array) -> Piston:
+def _certificates_correction(inputs: Mapping[str, Any], pressure: Array) -> Array:
+    """A correction a + b·p, and one error of unit variance whose size has that form too."""
+
+    def line(name: str) -> Array:
+        return inputs[name] + inputs[f"{name}_slope"] * pressure
+
+    error = inputs["reference_pressure_error"] * line("reference_pressure_uncertainty")
+    return line("reference_pressure_correction") + error
+
+
+def loaded_piston(
+    data: CrossFloat, inputs: Mapping[str, Any], side: str, air: Array, above: Array
+) -> Piston:
+    """One side's piston, in air of density `air`, with the absolute pressure `above` it."""
+
     def own(name: str) -> Any:
         return inputs[f"{side}_{name}"]
 
@@ -74,14 +92,17 @@ def _piston(data: CrossFloat, inputs: Mapping[str, Any], side: str, air: Array) 
     load = data.loads[side] @ mass - air * (data.loads[side] @ (mass / density))
     if f"{side}_trim" in inputs:
         load = load + own("trim") * (1 - air / CONVENTIONAL_DENSITY)
+    if "sensitivity" in inputs and side == data.trimmed_side:
+        load = load + inputs["sensitivity"]
     temperature = own("piston_temperature") + own("thermometer_correction")
+    stated_at = inputs.get(f"{side}_certificate_temperature", inputs["reference_temperature"])
     return Piston(
         load=load,
         gravity=inputs["gravity"],
-        expansion=1 + own("thermal_expansion") * (temperature - inputs["reference_temperature"]),
+        expansion=1 + own("thermal_expansion") * (temperature - stated_at),
         air_density=air,
-        fluid_density=partial(_fluid_density, data, inputs, side, temperature),
-        surface_tension=inputs["surface_tension"],
+        fluid_density=partial(_fluid_density, data, inputs, above, temperature),
+        surface_tension=inputs.get(f"{side}_surface_tension", inputs["surface_tension"]),
         circumference=inputs.get(f"{side}_circumference"),
         submerged_volume=own("submerged_volume"),
         height=own("height"),
@@ -89,9 +110,12 @@ def _piston(data: CrossFloat, inputs: Mapping[str, Any], side: str, air: Array) 
 
 
 def _fluid_density(
-    data: CrossFloat, inputs: Mapping[str, Any], side: str, temperature: Array, applied: Array
+    data: CrossFloat, inputs: Mapping[str, Any], above: Array, temperature: Array, applied: Array
 ) -> Array:
-    if "fluid_density" in inputs:
-        return inputs["fluid_density"]
-    law = NAMED_FLUIDS[data.settings["fluid_name"].lower()]
-    return law(applied + _above(data, inputs, side), temperature)
+    density = inputs.get("fluid_density")
+    if density is None:
+        assert data.fluid is not None
+        density = data.fluid.density(applied + above, temperature)
+    if "fluid_density_correction" in inputs:
+        return density * (1 + inputs["fluid_density_correction"])
+    return density

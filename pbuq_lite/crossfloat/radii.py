@@ -7,6 +7,7 @@ import numpy as np
 
 from pbuq_lite import resources
 from pbuq_lite.arrays import Array
+from pbuq_lite.tables.estimates import read_column
 from pbuq_lite.tables.faults import Faults
 from pbuq_lite.tables.rules import Number
 from pbuq_lite.tables.table import Table
@@ -40,7 +41,9 @@ def read_radii(path: str | os.PathLike[str] | None = None) -> tuple[Array, Array
     table = Table(grid, {}, _COLUMNS, faults)
     if table.rows and not 3 <= len(table.rows) <= _MOST_POSITIONS:
         table.fault(f"it has {len(table.rows)} positions; give from 3 to {_MOST_POSITIONS}")
-    z, piston, cylinder = (table.column(name, rule).value for name, rule in _COLUMNS.items())
+    if not table.rows:
+        faults.raise_if_any(str(file))
+    z, piston, cylinder = (read_column(table, *column)[0].value for column in _COLUMNS.items())
     for row, step, gap in zip(
         table.rows, np.diff(z, prepend=-np.inf), cylinder - piston, strict=True
     ):

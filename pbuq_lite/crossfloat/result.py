@@ -15,7 +15,7 @@ from scipy import special
 from pbuq_lite.arrays import Array, finite, probability
 from pbuq_lite.crossfloat.curves import area_and_slopes
 from pbuq_lite.crossfloat.records import CurveFit, FirstOrder, Point, StoredInputs, TypeA
-from pbuq_lite.crossfloat.schema import CURVES
+from pbuq_lite.crossfloat.schema import CURVES, SAME_PRESSURE
 from pbuq_lite.errors import InputError
 from pbuq_lite.estimate import Estimate
 from pbuq_lite.tables.grid import MOST_BYTES
@@ -154,6 +154,24 @@ class Calibration:
             return cls(**given)
         except (KeyError, TypeError, ValueError):
             raise InputError("its covariance or its type_a is damaged; calibrate again") from None
+
+    def _outside_range(self, pressures: ArrayLike) -> str:
+        """Words for pressures that lie beyond the calibrated ones; empty if none does."""
+        calibrated = [point["pressure"] for point in self.points]
+        if not calibrated:
+            return ""
+        low, high = min(calibrated), max(calibrated)
+        ends = sorted({float(np.min(pressures)), float(np.max(pressures))})
+        beyond = [
+            p for p in ends if not (1 - SAME_PRESSURE) * low <= p <= (1 + SAME_PRESSURE) * high
+        ]
+        if not beyond:
+            return ""
+        unit, size = ("MPa", 1e6) if high >= 2e6 else ("kPa", 1e3)
+        return (
+            f"at {' and '.join(f'{p / size:.4g}' for p in beyond)} {unit}, outside its calibrated "
+            f"range of {low / size:.4g} to {high / size:.4g} {unit}"
+        )
 
     def _covariance(self) -> Array:
         if self.covariance is not None:

@@ -7,7 +7,7 @@ from pbuq_lite.tables.rules import Number, Text
 
 MOST_POINTS = 300
 MOST_PIECES = 300  # on one balance
-
+SAME_PRESSURE = 0.02  # trim masses and the weather move a repeated point by less than this
 
 _BALANCE: dict[str, Number | Text] = {
     "thermal_expansion": Number("1/K", 0, 1e-4, 5e-5, required=True),
@@ -17,6 +17,8 @@ _BALANCE: dict[str, Number | Text] = {
     "height": Number("m", -10, 10, 0.1, default=0),
     "thermometer_correction": Number("delta_degC", -5, 5, 2, default=0),
     "mass_correlation": Number("", 0, 1, 0),
+    "surface_tension": Number("N/m", 0, 0.1, 0.05),
+    "certificate": Text(),
     "name": Text(),
     "serial_number": Text(),
 }
@@ -27,16 +29,23 @@ SETUP: dict[str, dict[str, Number | Text]] = {
         "gravity": Number("m/s^2", 9.7, 9.9, 0.05, required=True),
         "reference_temperature": Number("degC", 0, 40, 0, required=True),
         "name": Text(),
+        "date": Text(),
+        "operator": Text(),
+        "customer": Text(),
     },
     "fluid": {
         "name": Text(),
         "density": Number("kg/m^3", 500, 2500, 200),
+        "density_correction": Number("", -0.5, 0.5, 0.5, written_in="%"),
         "surface_tension": Number("N/m", 0, 0.1, 0.05, default=0),
     },
     "reference": {
         "area": Number("m^2", 1e-7, 0.05, 1e-5, required=True),
         "distortion": Number("1/Pa", -1e-10, 1e-10, 1e-10, required=True),
         "correlation": Number("", -1, 1, 0),
+        "drift": Number("", -2e-3, 2e-3, 2e-3, written_in="ppm"),
+        "pressure_correction": Number("Pa", -1e6, 1e6, 1e6),
+        "reference_temperature": Number("degC", 0, 40, 0),
         **_BALANCE,
     },
     "test": {"distortion": Number("1/Pa", -1e-10, 1e-10, 1e-10), **_BALANCE},
@@ -47,21 +56,26 @@ MASSES = {
     "density": Number("kg/m^3", 1000, 23_000, 3000, required=True),
 }
 
+# What a piece is marked with, or a point is called. It is shown, and never computed with.
+NOMINAL = Number("Pa", 0, 5e9, 0, default=0, lenient=True)
+
 _TEMPERATURE = Number("degC", 0, 50, 5, required=True)
-_TRIM = Number("kg", -5, 5, 0.01)
+_TRIM = Number("kg", -5, 5, 0.01, default=0)
 _RESIDUAL = Number("Pa", 0, 5000, 500, required=True)
 _EVERY_MODE = {
     "reference_piston_temperature": _TEMPERATURE,
     "test_piston_temperature": _TEMPERATURE,
     "reference_trim": _TRIM,
     "test_trim": _TRIM,
+    "sensitivity": Number("kg", 0, 0.1, 0, lenient=True),
+    "fluid_density": Number("kg/m^3", 0, 2500, 200, lenient=True),
 }
 POINTS = {
     "gauge": {
         **_EVERY_MODE,
         "air_pressure": Number("Pa", 40_000, 120_000, 5000, required=True),
         "air_temperature": _TEMPERATURE,
-        "humidity": Number("", 0, 1, 0.5, required=True, percent=True),
+        "humidity": Number("", 0, 1, 0.5, required=True, written_in="%"),
     },
     "absolute": {
         **_EVERY_MODE,
@@ -83,6 +97,7 @@ LABELS = {
     "masses": {"balance": True, "piece": True},
     "points": {"point": False, "series": False, "reference_pieces": True, "test_pieces": True},
 }
+POINT_TEXTS = ("direction", "date", "time")  # further columns of points, for the report
 
 # The curves of area against pressure that can be asked for, each with its fitted parameters.
 CURVES = {
@@ -96,5 +111,7 @@ CURVES = {
 
 def flat_name(part: str, quantity: str) -> str:
     """The name under which a row of the setup table is kept in a `CrossFloat`."""
+    if (part, quantity) == ("reference", "reference_temperature"):
+        return "reference_certificate_temperature"
     is_bare = quantity in ("mode", "gravity", "reference_temperature", "surface_tension")
-    return quantity if is_bare else f"{part}_{quantity}"
+    return quantity if is_bare and part in ("site", "fluid") else f"{part}_{quantity}"

@@ -2,19 +2,26 @@
 
 from dataclasses import dataclass, field
 
-from pbuq_lite.crossfloat.model import NAMED_FLUIDS
-from pbuq_lite.crossfloat.result import Calibration
+from pbuq_lite.crossfloat.named_fluids import FLUIDS, named_fluid
 from pbuq_lite.crossfloat.schema import SETUP, flat_name
-from pbuq_lite.errors import InputError
 from pbuq_lite.estimate import Estimate
-from pbuq_lite.suggestions import did_you_mean
+from pbuq_lite.suggestions import did_you_mean, nearest
+from pbuq_lite.tables.estimates import (
+    Place,
+    Size,
+    read_divisor,
+    read_size,
+    read_uncertainty,
+    read_value,
+)
 from pbuq_lite.tables.faults import quoted
 from pbuq_lite.tables.grid import key
 from pbuq_lite.tables.rules import Number, Text
 from pbuq_lite.tables.table import Table
-from pbuq_lite.tables.units import conversion
 
-_ADOPTED = ("reference_area", "reference_distortion", "reference_correlation")
+ADOPTED = ("reference_area", "reference_distortion", "reference_correlation")
+_FLUID_ROWS = {"fluid_name", "fluid_density"}
+_LARGEST_SLOPE = 0.01  # of a correction to the reference's pressure
 
 
 @dataclass
@@ -22,71 +29,109 @@ class Setup:
     """What the table says, under the names that a `CrossFloat` uses, and on which rows."""
 
     quantities: dict[str, Estimate] = field(default_factory=dict)
+    distributions: dict[str, tuple[str, ...]] = field(default_factory=dict)
     settings: dict[str, str] = field(default_factory=dict)
     correlations: dict[str, float] = field(default_factory=dict)
     rows: dict[str, int] = field(default_factory=dict)
+    #: What misspelt rows probably stand for. It is no second fault that those are missing.
+    misspelt: set[str] = field(default_factory=set)
 
 
-def read_setup(table: Table, reference: Calibration | None) -> Setup:
-    """Read the table. With a calibrated `reference`, it need not give that balance's area."""
+def read_setup(table: Table, calibrated_reference: bool) -> Setup:
+    """Read the table. For a reference that was calibrated here, it need not give the area."""
     setup = Setup()
+    optional = ADOPTED if calibrated_reference else ()
     for row in table.rows:
         part, quantity = key(table.text(row, "part")), key(table.text(row, "quantity"))
         name = flat_name(part, quantity)
         if part not in SETUP:
             table.fault(f"{quoted(part)} is not a part{did_you_mean(part, SETUP)}", row, "part")
+            setup.misspelt |= {flat_name(other, quantity) for other in SETUP}
         elif quantity not in SETUP[part]:
+            homes = [other for other in SETUP if quantity in SETUP[other]]
             hint = did_you_mean(quantity, SETUP[part])
+            hint = f"; it belongs to {' or '.join(homes)}" if homes else hint
             table.fault(f"{part} has no quantity {quoted(quantity)}{hint}", row, "quantity")
+            setup.misspelt |= {flat_name(other, quantity) for other in homes}
+            setup.misspelt.add(flat_name(part, nearest(quantity, SETUP[part]) or ""))
         elif name in setup.rows:
             first = setup.rows[name]
             table.fault(f"{part} {quantity} is also on row {first}; keep one", row, "quantity")
         else:
             setup.rows[name] = row
-            rule = SETUP[part][quantity]
-            if reference and name in _ADOPTED and table.cell(row, "value") == "":
-                continue
-            if isinstance(rule, Text):
-                setup.settings[name] = _setting(table, row, rule)
-            elif name.endswith("correlation"):
-                setup.correlations[name] = _quantity(table, row, rule).value
-            else:
-                setup.quantities[name] = _quantity(table, row, rule)
-    if table.rows:
-        if reference:
-            _adopt(table, setup, reference)
-        _complete(table, setup)
-        _check_together(table, setup)
+            if name not in optional or table.cell(row, "value") != "":
+                _read_row(table, row, name, SETUP[part][quantity], setup)
+    _complete(table, setup, optional)
+    area = setup.quantities.get("reference_area")
+    if area and area.uncertainty > 0.02 * area.value > 0:
+        table.fault(
+            "the area's uncertainty is over 2 % of it; a bare number is in the row's unit, not in "
+            "ppm, so write a relative one as in 30 ppm",
+            setup.rows["reference_area"],
+            "uncertainty",
+        )
     return setup
 
 
-def _adopt(table: Table, setup: Setup, reference: Calibration) -> None:
-    if reference.extra:
-        raise InputError(
-            f"the reference was calibrated with the {reference.curve} curve, and the pressure "
-            "equation takes only A₀ and λ: calibrate it again with the line"
+def check_fluid(table: Table, setup: Setup, at_each_point: bool) -> None:
+    """The density must come from one place: the name, a row, or a column `at_each_point`."""
+    name, row = setup.settings.get("fluid_name", ""), setup.rows.get("fluid_name")
+    fluid, density_row = named_fluid(name), setup.rows.get("fluid_density")
+    if density_row and at_each_point:
+        table.fault("points has a column fluid_density too; keep one", density_row, "quantity")
+    elif density_row and name.lower() in ("dhs", "nitrogen"):
+        remedy = "remove fluid, density, or use another name"
+        table.fault(f"{name} has its own density law; {remedy}", row, "value")
+    elif fluid and (density_row or at_each_point):
+        table.remark(f"the density that is given is used, and not the law of {fluid.name}.")
+    elif not (fluid or density_row or at_each_point or setup.misspelt & _FLUID_ROWS):
+        what = f"the fluid {quoted(name)} is not known" if name else "the fluid is missing"
+        remedy = (
+            f"give fluid, name as one of {', '.join(known.name for known in FLUIDS)}; or for "
+            "another liquid a row fluid, density; or for another gas a column fluid_density "
+            "[kg/m3] in points"
         )
-    stated = setup.quantities.get("reference_area")
-    if stated and abs(stated.value - reference.area.value) > 0.01 * reference.area.value:
-        table.fault(
-            f"the earlier calibration is of a balance of {1e6 * reference.area.value:.5g} mm²; "
-            "give the right result.json, or empty this cell",
-            setup.rows["reference_area"],
-            "value",
-        )
-    for name, estimate in reference.parameters.items():
-        rule = SETUP["reference"][name]
-        assert isinstance(rule, Number)
-        if not rule.low <= estimate.value <= rule.high or estimate.uncertainty > rule.largest_u:
-            raise InputError(f"the reference's {name} is implausible; it must be in {rule.unit}")
-        setup.quantities[f"reference_{name}"] = estimate
-    setup.correlations["reference_correlation"] = reference.correlation
-    stored = reference.inputs.get("quantities", {}).get("reference_temperature")
-    earlier = stored.get("value") if stored else None
-    now = setup.quantities.get("reference_temperature")
-    if now and earlier is not None and abs(now.value - earlier) > 1e-6:
-        cause = f"the reference's area was calibrated for {earlier:g} °C; use that temperature"
-        table.fault(cause, setup.rows["reference_temperature"], "value")
+        table.fault(f"{what}; {remedy}", row, "value" if row else None)
+
+
+def _read_row(table: Table, row: int, name: str, rule: Number | Text, setup: Setup) -> None:
+    has_u = table.cell(row, "uncertainty") != ""
+    if isinstance(rule, Text):
+        setup.settings[name] = _setting(table, row, rule)
+        if has_u:
+            remedy = " Give it in a row fluid, density_correction." if name == "fluid_name" else ""
+            table.doubt(f"the uncertainty on row {row} is not used, since that is text.{remedy}")
+        return
+    if table.cell(row, "k") != "" and not has_u:
+        table.remark(f"the k on row {row} is not used, since the row has no uncertainty.")
+    unit = table.text(row, "unit")
+    of_value, of_u = (Place(row, column, unit, row, "unit") for column in ("value", "uncertainty"))
+    if name == "reference_pressure_correction":
+        _read_pressure_correction(table, of_value, of_u, rule, setup)
+        return
+    value = read_value(table, of_value, rule)
+    u, distribution = read_uncertainty(table, of_u, "k", rule, value)
+    if name.endswith("correlation"):
+        setup.correlations[name] = value
+    else:
+        setup.quantities[name], setup.distributions[name] = Estimate(value, u), (distribution,)
+
+
+def _read_pressure_correction(
+    table: Table, of_value: Place, of_u: Place, rule: Number, setup: Setup
+) -> None:
+    """The correction and its uncertainty are each a + b·p."""
+    k, distribution = read_divisor(table, of_u.row, "k")
+    for place, name, divisor in [(of_value, "correction", 1.0), (of_u, "uncertainty", k)]:
+        size = read_size(table, place, rule) if table.cell(*place[:2]) != "" else Size()
+        if abs(size.absolute) > rule.high or abs(size.relative) > _LARGEST_SLOPE:
+            table.fault("over 1 MPa or 1 % is implausible; check the units", *place[:2])
+        if place is of_u and min(size) < 0:
+            table.fault("an uncertainty cannot be negative; remove the sign", *place[:2])
+        for ending, term in zip(("", "_slope"), size, strict=True):
+            setup.quantities[f"reference_pressure_{name}{ending}"] = Estimate(term / divisor, 0.0)
+    setup.quantities["reference_pressure_error"] = Estimate(0.0, 1.0)
+    setup.distributions["reference_pressure_error"] = (distribution,)
 
 
 def _setting(table: Table, row: int, rule: Text) -> str:
@@ -98,44 +143,13 @@ def _setting(table: Table, row: int, rule: Text) -> str:
     return key(text)
 
 
-def _quantity(table: Table, row: int, rule: Number) -> Estimate:
-    try:
-        unit = conversion(table.text(row, "unit"), rule.unit)
-    except InputError as error:
-        table.fault(str(error), row, "unit")
-        unit = None
-    return table.estimate(row, ("value", "uncertainty", "k"), rule, [unit, unit])
-
-
-def _complete(table: Table, setup: Setup) -> None:
+def _complete(table: Table, setup: Setup, optional: tuple[str, ...]) -> None:
     for part, rules in SETUP.items():
         for quantity, rule in rules.items():
             name = flat_name(part, quantity)
-            if name in setup.rows or name in setup.quantities:
+            if name in {*setup.rows, *setup.misspelt, *optional}:
                 continue
             if rule.required:
                 table.fault(f"the row for {part}, {quantity} is missing; add it")
             elif isinstance(rule, Number) and rule.default is not None:
                 setup.quantities[name] = Estimate(float(rule.default), 0.0)
-
-
-def _check_together(table: Table, setup: Setup) -> None:
-    fluid, row = setup.settings.get("fluid_name", ""), setup.rows.get("fluid_name")
-    named, has_density = fluid.lower() in NAMED_FLUIDS, "fluid_density" in setup.rows
-    if named and has_density:
-        table.fault(
-            f"{fluid} has its own density law; remove fluid, density, or use another name",
-            row,
-            "value",
-        )
-    elif not named and not has_density:
-        what = f"the fluid {quoted(fluid)} is not known" if fluid else "the fluid is missing"
-        remedy = "give fluid, name as DHS or nitrogen, or a row fluid, density for another liquid"
-        table.fault(f"{what}; {remedy}", row, "value" if row else None)
-    area = setup.quantities.get("reference_area")
-    if area and area.uncertainty > 0.02 * area.value > 0:
-        table.fault(
-            "the area's uncertainty is over 2 % of it; give it in the row's unit, not in ppm",
-            setup.rows.get("reference_area"),
-            "uncertainty",
-        )

@@ -35,7 +35,7 @@ def _from_folder(folder: Path, tables: Tables, faults: Faults) -> dict[str, Grid
     if len(books) == 1 and not any(folder.glob("*.[cC][sS][vV]")):
         return load_workbook(books[0], tables, faults)
     if books:  # `pbuq template` writes both, and only one of them will have been edited
-        faults.remarks.append(
+        faults.doubt(
             f"The CSV files were read, not {books[0].name}. To use the workbook, give its path."
         )
     grids = {}
@@ -49,3 +49,10 @@ def _from_folder(folder: Path, tables: Tables, faults: Faults) -> dict[str, Grid
         elif grid := load_csv(files[0], tables[table], faults):
             grids[table] = grid
     return grids
+
+
+def load_grid(path: Path, table: str, columns: Collection[str], faults: Faults) -> Grid | None:
+    """One table, from a CSV file, or from a workbook's only sheet or its sheet of that name."""
+    if path.suffix.lower() in (".xlsx", ".xlsm"):
+        return load_grids(path, {table: columns}, faults).get(table)
+    return load_csv(path, columns, faults)

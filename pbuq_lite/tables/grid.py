@@ -1,7 +1,8 @@
 """A table's cells as a file holds them, before any is understood."""
 
+import datetime
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 MOST_BYTES = 5_000_000  # in one file
@@ -12,12 +13,31 @@ class Uncalculated(str):
     """A workbook's formula that was saved without its result."""
 
 
+class Labelled(float):
+    """A workbook's number that its format shows with a `label` after it, such as 25 ppm."""
+
+    label: str
+
+
 @dataclass(frozen=True)
 class Grid:
     """A table's rows that are not empty, by the row number that its editor shows."""
 
     file: str
     rows: dict[int, list[Any]]
+    #: Ways in which a sheet may not show what is read, each with the rows that it touches.
+    doubts: dict[str, set[int]] = field(default_factory=dict)
+
+
+def shown(cell: Any) -> str:
+    """A cell as text, much as its editor shows it."""
+    if isinstance(cell, datetime.datetime | datetime.time):
+        return re.sub(r" 00:00:00$|:00$", "", str(cell))
+    if isinstance(cell, float):
+        number = f"{cell:.0f}" if cell.is_integer() and abs(cell) < 1e16 else f"{cell:.15g}"
+        return f"{number} {cell.label}" if isinstance(cell, Labelled) else number
+    is_percent_cell = isinstance(cell, str) and re.fullmatch(r"-?\d\.\d{14}e[+-]\d+%", cell)
+    return f"{float(cell[:-1]):.14g} %" if is_percent_cell else str(cell)
 
 
 def key(text: object) -> str:

@@ -14,6 +14,34 @@ _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)  # 1,234: decimal or thousands?
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?", re.ASCII)
 _SPACED = re.compile(r"[+-]?(\d{1,3}([ ']\d{3})*|\d+)([.,](\d{3} )*\d+)?", re.ASCII)
+_TERM = re.compile(r"([+-]?[\d.,' ]*\d[.,]?(?:[eE][+-]?\d+)?) ?((?![eE]\b)[^\d\s.,+-].*)?")
+_POWER = str.maketrans("⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹", "-+0123456789")
+
+
+def terms_of(cell: Any) -> list[tuple[Any, str]]:
+    """The terms of a sum, each as its number, still unread, and its unit. A fraction has unit 1.
+
+    >>> terms_of("±0.1 Pa + 8 ppm"), terms_of("1e+3 + 8×10⁻⁶·p")
+    ([('0.1', 'Pa'), ('8', 'ppm')], [('1e+3', ''), ('8e-6', '1')])
+    """
+    if type(cell) is not str:
+        return [(cell, "")]
+    text = re.sub(r"\s+", " ", cell[:100]).replace("\u2212", "-").replace("\u2019", "'")
+    text = re.sub(r"^(±|\+/?-) ?", "", text)
+    text = re.sub(
+        r" ?[×x·*] ?10(?:\^([+-]?\d+)|([⁻⁺]?[⁰¹²³⁴-⁹]+))",
+        lambda power: "e" + (power[1] or power[2].translate(_POWER)),
+        text,
+    )
+    terms = []
+    for term in re.split(r"(?<=.)(?<!\d[eE])\+", text):
+        term, of_value = re.subn(
+            r"(?i)( ?[×·*] ?| x | |(?<=\d))p$| of (reading|value)$", "", term.strip()
+        )
+        if not (match := _TERM.fullmatch(term)):
+            return [(cell, "")]
+        terms.append((match[1], match[2] or ("1" if of_value else "")))
+    return terms
 
 
 def is_date(cell: Any) -> bool:

@@ -12,8 +12,16 @@ from pbuq_lite.tables.faults import quoted
 _USUAL = {
     **{unit.lower(): unit for unit in ("Pa", "hPa", "kPa", "MPa", "GPa", "mmHg", "inHg", "Gal")},
     **{"k": "K", "mk": "mK", "n": "N", "mn": "mN", "psia": "psi"},
+    **{"lbm": "lb", "psig": "psi", "gm": "g"},
     **{"c": "degC", "degc": "degC", "f": "degF", "degf": "degF"},
 }
+# Any other unit that Pint knows may not be the one that was meant: its gr is a grain.
+_FAMILIAR = re.compile(
+    "(giga|mega|kilo|hecto|deci|centi|milli|micro|nano)?(gram|meter|micron|liter|second|kelvin"
+    "|pascal|bar|torr|newton|dyne|galileo|percent|ppm|ppb|pound|inch|foot|cubic_centimeter"
+    "|(delta_)?degree_(Celsius|Fahrenheit)|(meter|inch)_Hg|pound_force_per_square_inch"
+    "|force_(kilogram|pound)|standard_atmosphere)"
+)
 _WORD = r"[A-Za-zμ_]+"
 _POWER = rf"(?:{_WORD}(?:\*\*-?[1-4])?|1)"
 _EXPRESSION = re.compile(rf"{_POWER}(?:[*/]{_POWER})*")
@@ -25,6 +33,8 @@ class Conversion(NamedTuple):
 
     scale: float
     offset: float
+    #: The full names of any rare units in the spelling.
+    rare: str = ""
 
 
 @cache
@@ -40,11 +50,19 @@ def conversion(written: str, target: str) -> Conversion:
         usual = re.sub(_WORD, lambda word: _USUAL.get(word[0].lower(), word[0].lower()), joined)
         for spelling in (text, usual):
             if converted := _convert(spelling, target):
-                return Conversion(converted.scale * factor, converted.offset)
+                return converted._replace(scale=converted.scale * factor, rare=_rare(spelling))
     example = shown_unit(target) or "% or 1"
     raise InputError(
         f"the unit {quoted(written)} is unknown or of the wrong dimension; use one like {example}"
     )
+
+
+def fraction(written: str) -> float | None:
+    """The size of a unit such as %, ppm or 1e-6. None for any other, and for no unit at all."""
+    try:
+        return conversion(written, "").scale if written else None
+    except InputError:
+        return None
 
 
 def shown_unit(unit: str) -> str:
@@ -58,12 +76,20 @@ def _normalised(written: str) -> tuple[str, float]:
     text = re.sub(r"(?i)%\s*(r\.?h\.?)?", "percent", text)
     text = re.sub(r"(?i)(°|deg(?:rees?)?)\s*([CF])\b", lambda m: f"deg{m[2].upper()}", text)
     text = re.sub(r"^10-(?=\d)", "10**-", text)  # a superscript that normalising has flattened
-    text = re.sub(r"[\s·⋅]+", "*", re.sub(r"\s*([*/])\s*", r"\1", text))
+    text = re.sub(r"(?i)\b(mm|in)[\s_]+hg\b", r"\1Hg", text).replace("‰", "1e-3")
+    text = re.sub(r"[\s·⋅]+", "*", re.sub(r"\s*([*/)])\s*", r"\1", text).replace("( ", "("))
+    text = re.sub(r"/\(([^()/]*)\)", lambda m: "/" + re.sub(r"(?<!\*)\*(?!\*)", "/", m[1]), text)
+    text = re.sub(r"^\(([^()]*)\)(?=/|$)", r"\1", text)
     factor = 1.0
     if match := _FACTOR.match(text):
         factor, text = 10.0 ** int(match[1]), text[match.end() :]
     text = re.sub(r"(?<=[A-Za-z])(-?\d)", r"**\1", text)
     return ("1" + text if text[:1] in ("", "/") else "1" if text == "-" else text), factor
+
+
+def _rare(spelling: str) -> str:
+    names = (_registry().get_name(word) for word in re.findall(_WORD, spelling))
+    return ", ".join(name.replace("_", " ") for name in names if not _FAMILIAR.fullmatch(name))
 
 
 def _convert(spelling: str, target: str) -> Conversion | None:
@@ -85,4 +111,6 @@ def _convert(spelling: str, target: str) -> Conversion | None:
 def _registry() -> Any:
     import pint  # slow to load, so only when a file is read
 
-    return pint.UnitRegistry()
+    registry: Any = pint.UnitRegistry()
+    registry.define("ppb = 1e-9")
+    return registry

@@ -3,19 +3,24 @@
 import re
 import warnings
 import zipfile
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 from pbuq_lite.errors import InputError
 from pbuq_lite.tables.faults import Faults
-from pbuq_lite.tables.grid import MOST_BYTES, MOST_ROWS, Grid, Uncalculated, key, trimmed
+from pbuq_lite.tables.grid import MOST_BYTES, MOST_ROWS, Grid, Labelled, Uncalculated, key, trimmed
 
 _MOST_COLUMNS = 200
+_LITERAL = r'"[^"]*"|\\.'  # in a number's format
 
 
 def load_workbook(path: Path, tables: Collection[str], faults: Faults) -> dict[str, Grid]:
-    """The sheets that have the names of `tables`. A missing one is added to `faults`."""
+    """The sheets that have the names of `tables`. A missing one is added to `faults`.
+
+    If there is one table and one sheet, the sheet may have any name.
+    """
     if path.stat().st_size > MOST_BYTES:
         raise InputError(f"{path} is over the limit of {MOST_BYTES // 10**6} MB")
     try:
@@ -40,39 +45,86 @@ def load_workbook(path: Path, tables: Collection[str], faults: Faults) -> dict[s
             faults.add(file, "this sheet is missing; `pbuq template` writes an example of it")
             continue
         rows = {}
-        for number, written in formulas[table].items():
-            results = values[table].get(number, [""] * len(written))
+        for number, written in formulas[table].rows.items():
+            results = values[table].rows.get(number, [""] * len(written))
             pairs = zip(results, written, strict=True)
             rows[number] = [Uncalculated(f) if v == "" and f != "" else v for v, f in pairs]
-        grids[table] = Grid(file, rows)
+        grids[table] = Grid(file, rows, formulas[table].doubts)
     return grids
 
 
-def _sheets(path: Path, tables: Collection[str], results: bool) -> dict[str, dict[int, list[Any]]]:
+def _sheets(path: Path, tables: Collection[str], results: bool) -> dict[str, Grid]:
     import openpyxl  # slow to import, and most runs read CSV
 
-    sheets: dict[str, dict[int, list[Any]]] = {}
+    grids: dict[str, Grid] = {}
     with warnings.catch_warnings(), path.open("rb") as stream:
         warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
-        for sheet in openpyxl.load_workbook(stream, read_only=True, data_only=results).worksheets:
-            table = key(sheet.title).removesuffix(".csv")
-            if table in sheets:
+        sheets = openpyxl.load_workbook(stream, read_only=True, data_only=results).worksheets
+        for sheet in sheets:
+            only = len(sheets) == len(tables) == 1
+            table = next(iter(tables)) if only else key(sheet.title).removesuffix(".csv")
+            if table in grids:
                 raise InputError(f"{path} has two sheets named {table}; rename one")
-            if table not in tables:
-                continue
-            sheet.reset_dimensions()  # some programs record them wrongly
-            sheets[table] = {}
-            for number, row in enumerate(sheet.iter_rows(), 1):
-                cells = [_content(cell) for cell in row]
-                if all(cell == "" for cell in cells):
-                    continue
-                if number > MOST_ROWS or any(cell != "" for cell in cells[_MOST_COLUMNS:]):
-                    raise InputError(
-                        f"{path}, sheet {table}, row {number}: a cell lies beyond the limit of "
-                        f"{MOST_ROWS} rows and {_MOST_COLUMNS} columns; clear it"
-                    )
-                sheets[table][number] = cells[:_MOST_COLUMNS]
-    return sheets
+            if table in tables:
+                grids[table] = _cells(sheet, f"{path}, sheet {table}")
+                _apply_layout(sheet, grids[table])
+    return grids
+
+
+def _cells(sheet: Any, file: str) -> Grid:
+    grid = Grid(file, {})
+    sheet.reset_dimensions()  # some programs record them wrongly
+    for number, row in enumerate(sheet.iter_rows(), 1):
+        cells = [_content(cell) for cell in row]
+        if all(cell == "" for cell in cells):
+            continue
+        if number > MOST_ROWS or any(cell != "" for cell in cells[_MOST_COLUMNS:]):
+            raise InputError(
+                f"{file}, row {number}: a cell lies beyond the limit of "
+                f"{MOST_ROWS} rows and {_MOST_COLUMNS} columns; clear it"
+            )
+        grid.rows[number] = cells[:_MOST_COLUMNS]
+        if any(cell.value is not None and cell.font and cell.font.strike for cell in row):
+            _doubt(grid, "a cell is struck through, and was read all the same", [number])
+    return grid
+
+
+def _apply_layout(sheet: Any, grid: Grid) -> None:
+    """Merged and hidden cells, which openpyxl leaves out when it reads row by row."""
+    from openpyxl.utils import get_column_letter, range_boundaries
+
+    with sheet._get_source() as source:
+        for _, element in ElementTree.iterparse(source):
+            tag, given = element.tag.rpartition("}")[2], element.attrib
+            hidden = given.get("hidden") in ("1", "true")
+            if tag == "mergeCell":
+                _fill_down(grid, *range_boundaries(given["ref"]))
+            elif tag == "row" and hidden and "r" in given:
+                _doubt(grid, "the row is hidden, and was read all the same", [int(given["r"])])
+            elif tag == "col" and hidden:
+                for index in range(int(given["min"]), min(int(given["max"]), _MOST_COLUMNS) + 1):
+                    what = f"column {get_column_letter(index)} is hidden, and was read all the same"
+                    filled = (n for n, row in grid.rows.items() if any(row[index - 1 : index]))
+                    _doubt(grid, what, filled)
+            element.clear()
+
+
+def _fill_down(grid: Grid, left: Any, top: Any, right: Any, bottom: Any) -> None:
+    """A merged cell shows its value beside every row that it spans."""
+    if top not in grid.rows or left > len(grid.rows[top]):
+        return
+    value = grid.rows[top][left - 1]
+    spanned = [number for number in range(top, min(bottom, MOST_ROWS) + 1) if number in grid.rows]
+    for number in spanned:
+        cells = grid.rows[number]
+        cells += [""] * (left - len(cells))
+        cells[left - 1] = value
+    if right > left and value != "":
+        _doubt(grid, "a cell is merged across columns, and was read for the first alone", spanned)
+
+
+def _doubt(grid: Grid, what: str, rows: Iterable[int]) -> None:
+    grid.doubts.setdefault(what, set()).update(rows)
 
 
 def _content(cell: Any) -> Any:
@@ -80,7 +132,14 @@ def _content(cell: Any) -> Any:
         return ""
     if isinstance(cell.value, str):
         return trimmed(cell.value)
-    shown = re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
-    if "%" in shown and isinstance(cell.value, int | float):
+    if type(cell.value) not in (int, float) or abs(cell.value) > 1e300:
+        return cell.value
+    pattern = (cell.number_format or "").split(";")[0]
+    if "%" in re.sub(_LITERAL, "", pattern):
         return f"{cell.value * 100:.14e}%"  # a spreadsheet keeps 63 % as 0.63
-    return cell.value
+    label = re.sub(r'["\\]', "", "".join(re.findall(_LITERAL, pattern))).strip()
+    if not re.search(r"[^\W\d]|%", label):
+        return cell.value
+    number = Labelled(cell.value)
+    number.label = label
+    return number

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from pbuq_lite.arrays import Array
 from pbuq_lite.uncertainty.correlation import split_covariance
@@ -19,14 +19,20 @@ from pbuq_lite.uncertainty.inputs import Inputs
 from pbuq_lite.uncertainty.montecarlo import monte_carlo
 from pbuq_lite.uncertainty.outputs import stack_outputs
 
-_MOST_SORTED = 100_000  # trials that quantiles and ranks are taken from; sorting is slow
+_MOST_SORTED = 100_000  # trials that quantiles are taken from; sorting is slow
+_CHARACTERISTIC_FUNCTIONS = {  # for unit variance
+    "rectangular": lambda t: np.sinc(np.sqrt(3) * t / np.pi),
+    "triangular": lambda t: np.sinc(np.sqrt(1.5) * t / np.pi) ** 2,
+    "U-shaped": lambda t: special.j0(np.sqrt(2) * t),
+}
 
 
 class ControlledRun:
-    """A run of a `model` for arrays, with normal `inputs` and a known `first_order` result.
+    """A run of a `model` for arrays, with a known `first_order` result.
 
     The outputs are regressed on the linearised ones. So a poor linearisation gains nothing, but
     cannot bias the result either: that stays an estimate of the model's own `covariance`.
+    The `inputs` are normal, or else rectangular, triangular or U-shaped.
     """
 
     def __init__(
@@ -38,7 +44,7 @@ class ControlledRun:
         seed: int | None,
         **options: Any,
     ) -> None:
-        linearised = first_order._linearised()
+        linearised, elements = first_order._linearised(), first_order._inputs
 
         def both(**arguments: Any) -> dict[str, Array]:
             linear = linearised(arguments)
@@ -55,6 +61,8 @@ class ControlledRun:
         self._exact = gain @ first_order.covariance @ gain.T
         self._unexplained = of_full - gain @ of_linear @ gain.T
         self.covariance: Array = self._exact + self._unexplained
+        self._contributions = gain @ first_order._jacobian * np.sqrt(np.diag(elements.covariance))
+        self._distributions = elements.distributions
         self._samples = run["full"].samples[:_MOST_SORTED]
         self._controls = run["linear"].samples[:_MOST_SORTED] @ gain.T
 
@@ -63,30 +71,44 @@ class ControlledRun:
         count = len(self._samples)
         scores = special.ndtri((np.arange(count) + 0.5) / count)
         shifts = np.sort(self._samples, axis=0) - np.sort(self._controls, axis=0)
-        u_control = split_covariance(self._exact)[0]
         # The shift changes slowly along the sample, so a local parabola averages its noise away.
         reach = 0.75 * (10_000 / count) ** 0.2
         rows = []
         for z in special.ndtri(levels):
             near = np.abs(scores - z) < reach
-            shift = np.polynomial.polynomial.polyfit(scores[near] - z, shifts[near], 2)[0]
-            rows.append(z * u_control + shift)
-        return np.array(rows)
+            rows.append(np.polynomial.polynomial.polyfit(scores[near] - z, shifts[near], 2)[0])
+        controls = [
+            u * _quantiles_of_sum(levels, parts / (u or 1), self._distributions)
+            for u, parts in zip(split_covariance(self._exact)[0], self._contributions, strict=True)
+        ]
+        return np.transpose(controls) + rows
 
     @property
     def tail_error(self) -> Array:
         """About the standard error of each output's 2.5 % and 97.5 % quantiles."""
         return 6 * split_covariance(self._unexplained)[0] / np.sqrt(len(self._samples))
 
-    def kendall_tau(self, first: int, second: int) -> float:
-        """Kendall's τ between two outputs."""
-        pair = [first, second]
-        tau = stats.kendalltau(*self._samples[:, pair].T).statistic
-        u_control, correlation = split_covariance(self._exact)
-        if u_control[pair].all():
-            exact = 2 / np.pi * np.arcsin(correlation[first, second].clip(-1, 1))
-            tau += exact - stats.kendalltau(*self._controls[:, pair].T).statistic
-        return float(np.clip(tau, -1, 1))
+
+def _quantiles_of_sum(levels: Array, parts: Array, distributions: tuple[str, ...]) -> Array:
+    """Of a sum of unit variance, whose terms have the standard deviations `parts`.
+
+    The characteristic functions of independent terms multiply, and a sine transform of their
+    product is the distribution function.
+    """
+    bounded = [
+        (_CHARACTERISTIC_FUNCTIONS[name], part)
+        for name, part in zip(distributions, parts, strict=True)
+        if name in _CHARACTERISTIC_FUNCTIONS and abs(part) > 0.01
+    ]
+    if not bounded:
+        return special.ndtri(levels)
+    step = 0.4
+    t, x = np.arange(step / 2, 300, step), np.linspace(-4, 4, 801)
+    product = np.exp(-max(0, 1 - sum(part**2 for _, part in bounded)) * t**2 / 2)
+    for function, part in bounded:
+        product *= function(part * t)
+    probabilities = 0.5 + step / np.pi * np.sin(np.outer(x, t)) @ (product / t)
+    return np.interp(levels, np.maximum.accumulate(probabilities), x)
 
 
 def _regression(cross_covariance: Array, covariance: Array) -> Array:

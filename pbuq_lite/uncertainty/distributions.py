@@ -1,6 +1,6 @@
 """Inputs as the GUM states them: by limits (Type B), or by repeated readings (Type A)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -57,6 +57,42 @@ def type_a(readings: Any) -> Any:
     group = Correlated(columns.mean(axis=1), u, correlation.clip(-1, 1), dof=count - 1)
     group._names = names
     return group
+
+
+def distributed(value: Array, u: Array, names: Sequence[str]) -> Any:
+    """The input with these standard uncertainties, and a named distribution for each element."""
+    if len(set(names)) > 1:
+        return _Mixed(value, u, tuple(names))
+    if names[0] == "normal":
+        return stats.norm(value, u)
+    shape, ratio = {
+        "rectangular": (rectangular, np.sqrt(3)),
+        "triangular": (triangular, np.sqrt(6)),
+        "U-shaped": (u_shaped, np.sqrt(2)),
+    }[names[0]]
+    return shape(value, ratio * u)
+
+
+class _Mixed:
+    """Independent quantities in one vector, whose distributions differ."""
+
+    def __init__(self, values: Array, uncertainties: Array, names: tuple[str, ...]) -> None:
+        self._values, self._u, self.distributions = values, uncertainties, names
+        zero, one = np.array(0.0), np.array(1.0)
+        self._standard = {name: distributed(zero, one, [name]) for name in sorted(set(names))}
+
+    def mean(self) -> Array:
+        return self._values
+
+    def cov(self) -> Array:
+        return np.diag(self._u**2)
+
+    def rvs(self, size: int, random_state: Any) -> Array:
+        rng, errors = np.random.default_rng(random_state), np.empty((size, self._u.size))
+        for name, standard in self._standard.items():
+            own = np.array(self.distributions) == name
+            errors[:, own] = standard.rvs((size, own.sum()), rng)
+        return self._values + self._u * errors
 
 
 def _start_and_width(centre: ArrayLike, half_width: ArrayLike) -> tuple[Array, Array]:

@@ -61,7 +61,9 @@ def gather(sources: list[Source], stated_dof: Mapping[str, float]) -> Elements:
     return Elements(
         arguments=arguments,
         labels=tuple(label for _, label in pairs),
-        distributions=tuple(s.distribution for s in sources for _ in range(s.size)),
+        distributions=tuple(
+            str(x) for s in sources for x in np.broadcast_to(s.distribution, s.size)
+        ),
         values=joined([part.values for part in moments]),
         limits=(joined([m.limits[0] for m in moments]), joined([m.limits[1] for m in moments])),
         covariance=covariance,

@@ -43,7 +43,7 @@ class Source:
     """Inputs that are drawn together: a scalar, a vector, or a group of arguments."""
 
     shapes: dict[str, tuple[int, ...]]  # by argument
-    distribution: str
+    distribution: str | tuple[str, ...]  # of all elements, or of each
     draw: Callable[[np.random.Generator, int], Array]
     moments: Callable[[], Moments]
     has_variance: bool = True
@@ -96,7 +96,8 @@ def from_joint(key: Key, joint: Any) -> Source:
         return Moments(values, covariance, np.full(size, dof), joint_dof=True)
 
     kind = _GUM_NAMES["t" if np.isfinite(dof) else "norm"]
-    kind = kind if isinstance(joint, Correlated) else type(joint).__name__
+    if not isinstance(joint, Correlated):
+        kind = getattr(joint, "distributions", type(joint).__name__)
     return Source(shapes, kind, draw, moments, dof > 2 and np.isfinite(joint.cov()).all())
 
 

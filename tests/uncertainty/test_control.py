@@ -20,9 +20,18 @@ def test_a_linear_model_is_exact_whatever_the_seed(a, b, seed):
     found = run(lambda x, y: (5 + x, 1e-9 * (a * x + b * y)), 200, seed)
     np.testing.assert_allclose(np.diag(found.covariance), [1, 1e-18 * (a * a + b * b)], 1e-9)
     np.testing.assert_allclose(found.quantiles(LEVELS)[:, 0], stats.norm(5).ppf(LEVELS), 1e-9)
-    assert np.sin(np.pi / 2 * found.kendall_tau(0, 1)) == pytest.approx(
-        a / np.hypot(a, b), abs=1e-6
-    )
+
+
+@pytest.mark.parametrize("shape", [pb.rectangular, pb.triangular, pb.u_shaped])
+@pytest.mark.parametrize("other", [0, 0.4])
+def test_quantiles_of_bounded_inputs_are_those_of_a_long_plain_run(shape, other):
+    def model(x, y):
+        return (x + other * y,)
+
+    inputs = {"x": shape(0, 1), "y": stats.norm(0, 1)}
+    found = ControlledRun(model, inputs, pb.propagate(model, inputs), 200, 1).quantiles(LEVELS)
+    plain = np.quantile(pb.monte_carlo(model, inputs, 10**6, 1).samples, LEVELS)
+    np.testing.assert_allclose(found[:, 0], plain, atol=0.007)
 
 
 def test_a_curved_model_gets_its_own_distribution_and_not_first_orders():

@@ -1,0 +1,90 @@
+"""Lists of pieces as people write them."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from pbuq_lite.crossfloat.schema import MOST_PIECES
+from pbuq_lite.errors import InputError
+from pbuq_lite.tables.faults import quoted
+
+_WORD = re.compile(r"[^\s+]+")
+
+
+class UnknownPieceError(InputError):
+    """A list names a piece that the balance does not have."""
+
+
+def spelling(name: str) -> str:
+    """A name without what does not count: the spacing, and the .0 that some programs add."""
+    spaced = re.sub(r"\s*\+\s*", "+", " ".join(name.split()))
+    return re.sub(r"^(\d+)\.0$", r"\1", spaced)
+
+
+class PieceNames:
+    """The names of one balance's pieces."""
+
+    def __init__(self, side: str, names: Sequence[str]) -> None:
+        self._side, self._names = side, names
+        self._exact = {spelling(name): i for i, name in enumerate(names)}
+        self._folded: dict[str, list[int]] = {}
+        for name, i in self._exact.items():
+            self._folded.setdefault(name.casefold(), []).append(i)
+        self._most_words = max((len(_WORD.findall(name)) for name in names), default=1)
+
+    def positions(self, listed: str | Iterable[object]) -> list[int]:
+        """The pieces of a written list, or of a sequence of names.
+
+        Between commas or semicolons, a whole name wins. Elsewhere, spaces and plus signs may stand
+        between names as well as within them, and there must be only one way to read them.
+        """
+        if not isinstance(listed, str):
+            positions = [self._one(str(name)) for name in listed]
+        else:
+            items = re.split("[,;]", listed[: 100 * MOST_PIECES])
+            positions = []
+            for item in items:
+                whole = len(items) > 1 and self._matches(item)
+                positions += [self._one(item)] if whole else self._unseparated(item)
+        if not positions:
+            raise InputError("the list is empty; list the pieces, the piston among them")
+        for i in positions:
+            if positions.count(i) > 1:
+                raise InputError(f"piece {quoted(self._names[i])} is listed twice; remove one")
+        return positions
+
+    def _matches(self, name: str) -> list[int]:
+        name = spelling(name)
+        return [self._exact[name]] if name in self._exact else self._folded.get(name.casefold(), [])
+
+    def _one(self, name: str) -> int:
+        matches = self._matches(name)
+        if not matches:
+            raise self._unknown(name)
+        if len(matches) > 1:
+            choices = " or ".join(quoted(self._names[i]) for i in matches)
+            raise InputError(f"{quoted(name.strip())} could be {choices}; write one of those")
+        return matches[0]
+
+    def _unseparated(self, text: str) -> list[int]:
+        words = list(_WORD.finditer(text))[: 4 * MOST_PIECES]
+        # For each number of words, up to two ways to read that many.
+        readings: list[list[list[str]]] = [[[]]]
+        for stop, last in enumerate(words):
+            readings.append([])
+            for start in range(max(0, stop + 1 - self._most_words), stop + 1):
+                name = text[words[start].start() : last.end()]
+                if self._matches(name):
+                    readings[-1] = (readings[-1] + [[*x, name] for x in readings[start]])[:2]
+        if len(readings[-1]) > 1:
+            first, second = (quoted(", ".join(x) + "," * (len(x) == 1)) for x in readings[-1])
+            raise InputError(f"the list could be {first} or {second}; write one of those")
+        if readings[-1]:
+            return [self._one(name) for name in readings[-1][0]]
+        if self._matches(text):  # a name that begins or ends with a plus
+            return [self._one(text)]
+        stuck = words[max(i for i, ways in enumerate(readings) if ways)]
+        raise self._unknown(stuck[0] if self._most_words == 1 else text[stuck.start() :])
+
+    def _unknown(self, name: str) -> InputError:
+        cause = f"the {self._side} balance has no piece {quoted(name.strip())}"
+        return UnknownPieceError(f"{cause}; correct it, or add it to the masses")
