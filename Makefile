@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-BENCHMARKS ?= commands trials book
+BENCHMARKS ?= commands trials book intervals
 READY := .venv/.installed
 
 .PHONY: book test test-slow refresh benchmark clean

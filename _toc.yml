@@ -35,6 +35,7 @@ parts:
     chapters:
       - file: book/practice/shared-reference
       - file: book/practice/your-balance
+      - file: book/practice/using-a-balance
   - caption: Verdicts
     chapters:
       - file: book/verdicts/scoreboard

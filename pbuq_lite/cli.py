@@ -11,14 +11,20 @@ from typing import Any
 import click
 
 from pbuq_lite import __version__
-from pbuq_lite.crossfloat.schema import CURVES
+from pbuq_lite.crossfloat.schema import CURVES, WEIGHTS
 from pbuq_lite.errors import ConvergenceError, InputError, NotebookError
-from pbuq_lite.limits import CALIBRATION_TRIALS, MOST_STUDENTS
+from pbuq_lite.limits import CALIBRATION_TRIALS, COVERAGE, MOST_STUDENTS
 
 _PATH = click.Path(path_type=Path)
 _force = click.option("--force", is_flag=True, help="Replace files that exist.")
 _out = click.option(
     "--out", type=_PATH, default="out", show_default=True, help="Folder to write to."
+)
+_pressure_unit = click.option(
+    "--pressure-unit",
+    default="",
+    metavar="UNIT",
+    help="Such as bar or psi; by default the tables'.",
 )
 
 
@@ -144,9 +150,33 @@ def template(folder: Path, force: bool) -> None:
 @click.option("--seed", default="1", show_default=True, help="Seed of the random numbers.")
 @click.option("--curve", type=click.Choice(list(CURVES)), default="line", show_default=True)
 @click.option("--reference", type=_PATH, help="The reference balance's own result.json.")
+@click.option(
+    "--weights",
+    type=click.Choice(WEIGHTS),
+    default="own",
+    show_default=True,
+    help="Weight the points by their own errors, or by their full covariance.",
+)
+@click.option(
+    "--coverage",
+    default=str(COVERAGE),
+    show_default=True,
+    metavar="P",
+    help="Coverage probability of the expanded uncertainties.",
+)
+@_pressure_unit
 @_force
 def calibrate(
-    path: Path, out: Path, trials: str, seed: str, curve: str, reference: Path | None, force: bool
+    path: Path,
+    out: Path,
+    trials: str,
+    seed: str,
+    curve: str,
+    reference: Path | None,
+    weights: str,
+    coverage: str,
+    pressure_unit: str,
+    force: bool,
 ) -> None:
     """Calibrate the test balance of the cross-float at PATH: a folder of CSV files, or a workbook.
 
@@ -160,10 +190,14 @@ def calibrate(
     from pbuq_lite.companion.report.document import TITLE, report_notebook
     from pbuq_lite.companion.saving import check_free, save
     from pbuq_lite.crossfloat import calibration
+    from pbuq_lite.crossfloat.options import coverage_probability
     from pbuq_lite.crossfloat.reader import read_crossfloat
 
     settings = {
         "curve": curve,
+        "weights": weights,
+        "coverage": coverage_probability(coverage),
+        "pressure_unit": pressure_unit,
         "trials": typed_like(CALIBRATION_TRIALS, trials, "trials"),
         "seed": typed_like(1, seed, "seed"),
     }
@@ -186,8 +220,56 @@ def calibrate(
     save(files, force)
     click.echo(f"{result} (standard uncertainties in brackets)")
     for caution in cautions(result):
-        click.echo("Note: " + "".join(c for c in caution if c.isprintable()))
+        _echo_text(f"Note: {caution}")
     click.echo(f"Wrote {page}, {rerunnable} and {stored}")
+
+
+@main.command()
+@click.argument("result", type=_PATH)
+@click.argument("loads", type=_PATH)
+@_out
+@click.option("--coverage", metavar="P", help="Coverage probability; by default the result's.")
+@_pressure_unit
+@_force
+def pressure(
+    result: Path, loads: Path, out: Path, coverage: str | None, pressure_unit: str, force: bool
+) -> None:
+    """Find the pressures that the balance of RESULT, a result.json, generates with LOADS.
+
+    LOADS is a CSV file or a workbook with a column of pieces, or of target pressures, and the
+    conditions of use. Writes pressures.html and pressures.csv.
+    """
+    from dataclasses import replace
+
+    from pbuq_lite.companion.notebooks.page import markdown_to_html
+    from pbuq_lite.companion.report import pressures
+    from pbuq_lite.companion.saving import check_free, save
+    from pbuq_lite.crossfloat.options import for_report
+    from pbuq_lite.crossfloat.result import Calibration
+    from pbuq_lite.crossfloat.usage import read_usage
+
+    page, table = out / "pressures.html", out / "pressures.csv"
+    if table.resolve() == loads.resolve():
+        raise InputError(f"{table} is the table of loads; choose another --out")
+    check_free([page, table], force)
+    calibration = Calibration.load(result)
+    usage = read_usage(loads, calibration, str(result))
+    options = for_report(calibration.options, coverage, pressure_unit or usage.pressure_unit)
+    calibration = replace(calibration, options=options)
+    html = markdown_to_html(pressures.pressures_page(calibration, usage), pressures.TITLE)
+    save({page: html, table: pressures.pressures_csv(calibration, usage)}, force)
+    rows = pressures.pressure_rows(calibration, usage)
+    widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
+    for row in rows:
+        _echo_text("  ".join(map(str.ljust, row, widths)).rstrip())
+    for remark in usage.remarks:
+        _echo_text(f"Note: {remark}")
+    click.echo(f"Wrote {page} and {table}")
+
+
+def _echo_text(text: str) -> None:
+    """A user's text must not steer the terminal."""
+    click.echo("".join(c for c in text if c.isprintable()))
 
 
 @main.command()

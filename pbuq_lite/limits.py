@@ -12,3 +12,6 @@ def cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+COVERAGE = 0.9545  # of a report's expanded uncertainties: k = 2 for a normal distribution

@@ -11,7 +11,7 @@ from pbuq_lite.errors import RangeWarning
 ZERO_CELSIUS = 273.15  # K
 GAS_CONSTANT = 8.314472  # J/(mol K); the formula was fitted with this CODATA 2006 value
 FORMULA_UNCERTAINTY = 22e-6  # relative standard uncertainty of the formula itself
-_MOLAR_MASS_AIR = 28.96546e-3  # kg/mol, with 400 µmol/mol of CO2
+MOLAR_MASS_AIR = 28.96546e-3  # kg/mol, with 400 µmol/mol of CO2
 _MOLAR_MASS_WATER = 18.01528e-3
 
 
@@ -47,7 +47,7 @@ def unchecked_air_density(p: Array, t: Array, h: Array) -> Array:
         + x * (5.707e-6 - 2.051e-8 * t + x * (1.9898e-4 - 2.376e-6 * t))
     )
     compressibility = 1 - p_over_t * (second - p_over_t * (1.83e-11 - 0.765e-8 * x * x))
-    molar_mass = _MOLAR_MASS_AIR - x * (_MOLAR_MASS_AIR - _MOLAR_MASS_WATER)
+    molar_mass = MOLAR_MASS_AIR - x * (MOLAR_MASS_AIR - _MOLAR_MASS_WATER)
     return p_over_t * molar_mass / (GAS_CONSTANT * compressibility)
 
 

@@ -15,16 +15,18 @@ from pbuq_lite.errors import InputError
 from pbuq_lite.suggestions import did_you_mean
 from pbuq_lite.uncertainty.excess import ExcessFit, fit_with_excess
 
-_ROUNDING = 1e-10  # of an area; a residual this small is arithmetic
+ROUNDING = 1e-10  # of an area; a residual this small is arithmetic
 _FALSE_ALARM = 0.01  # chance that a calibration without a fault has a suspect point
 
 
-def _count_distinct(pressures: Array) -> int:
-    count, reach = 0, 0.0
-    for pressure in np.sort(pressures):
-        if pressure > reach:
-            count, reach = count + 1, pressure * (1 + SAME_PRESSURE)
-    return count
+def pressure_levels(pressures: Array) -> np.ndarray:
+    """For each point, which of the distinct pressures it is at, counting from 0 for the lowest."""
+    levels, level, reach = np.empty(pressures.size, dtype=int), -1, 0.0
+    for i in np.argsort(pressures):
+        if pressures[i] > reach:
+            level, reach = level + 1, pressures[i] * (1 + SAME_PRESSURE)
+        levels[i] = level
+    return levels
 
 
 class Points:
@@ -32,14 +34,14 @@ class Points:
 
     def __init__(self, data: CrossFloat) -> None:
         measured = measure_points(data)
-        self._data, count = data, len(data.points)
+        self.data, count = data, len(data.points)
         self.pressure, self.area = measured["pressure"].value, measured["area"].value
         self.u_area = measured["area"].uncertainty
         if not np.all((self.area > 0) & (self.pressure > 0)):
             raise InputError(
                 "the inputs give a negative pressure or area: they must be in SI units"
             )
-        self.distinct = _count_distinct(self.pressure)
+        self.distinct = int(pressure_levels(self.pressure).max()) + 1
         self.unit = float(self.area.mean())
         self._values = {name: estimate.value for name, estimate in data.quantities.items()}
 
@@ -49,11 +51,12 @@ class Points:
         self._covariance = to_residuals @ measured.covariance @ to_residuals.T
         contributions = measured["area"].contributions()
         own = [contributions[name] ** 2 for name in data.per_point if name in contributions]
-        self._own = sum(own, np.zeros(count)) / self.unit**2
+        #: The variances of each point's own errors.
+        self.own = sum(own, np.zeros(count)) / self.unit**2
 
     def why_unfittable(self, curve: str) -> str | None:
         """Why this curve cannot be fitted, if it cannot."""
-        terms, where = len(CURVES[curve]), f"{self._data.source}, column reference_pieces"
+        terms, where = len(CURVES[curve]), f"{self.data.source}, column reference_pieces"
         if curve == "given-distortion" and "test_distortion" not in self._values:
             return "the setup table has no row test, distortion; add it, or fit another curve"
         if self.area.size < 2:
@@ -71,6 +74,12 @@ class Points:
         A point to go `without` gets a coefficient of its own, the last, which is then its
         distance from the curve through all other points.
         """
+        matrix, units, covariance = self.problem(curve, without)
+        fit = fit_with_excess(matrix, self.area / self.unit, covariance, self.own, ROUNDING)
+        return fit, units
+
+    def problem(self, curve: str, without: int | None = None) -> tuple[Array, Array, Array]:
+        """The scaled design matrix, its coefficients' units, and the residuals' covariance."""
         if curve not in CURVES:
             raise InputError(f"there is no curve {curve!r}{did_you_mean(curve, CURVES)}")
         if cause := self.why_unfittable(curve):
@@ -82,12 +91,9 @@ class Points:
         size = np.abs(matrix).max(axis=0)
         covariance = self._covariance
         if curve == "given-distortion":
-            tilt = self._data["test_distortion"].uncertainty * self.pressure
+            tilt = self.data["test_distortion"].uncertainty * self.pressure
             covariance = covariance + np.outer(tilt, tilt)
-        fit = fit_with_excess(
-            matrix / size, self.area / self.unit, covariance, self._own, _ROUNDING
-        )
-        return fit, self.unit / size
+        return matrix / size, self.unit / size, covariance
 
     def scores(self, curve: str) -> tuple[list[float | None], list[bool]]:
         """Each point's distance from the others' curve, in uncertainties, and if it is suspect."""

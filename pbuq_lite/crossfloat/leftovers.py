@@ -1,44 +1,48 @@
 """Values that were left over from the template, which is the example, in another record."""
 
+from typing import Any
+
 import numpy as np
 
 from pbuq_lite.crossfloat.data import CrossFloat
 
-# Nobody measures the same as the example, to the last digit and with the same uncertainty.
-_TELLING = (
-    "gravity",
-    "surface_tension",
-    "reference_area",
-    "reference_distortion",
-    "reference_thermal_expansion",
-    "reference_height",
-    "test_thermal_expansion",
-    "test_circumference",
-)
+# The example's values and uncertainties. Nobody else measures the same, to the last digit.
+_SETUP = {
+    "gravity": (9.7860994, 1e-7),
+    "surface_tension": (31.2e-3, 1e-6),
+    "reference_area": (1.96151e-6, 9.89581e-11),
+    "reference_distortion": (0.725e-12, 0.045e-12),
+    "reference_thermal_expansion": (9.1e-6, 0.45e-6),
+    "reference_height": (0.1731, 2e-4),
+    "test_thermal_expansion": (14.5e-6, 5e-6),
+    "test_circumference": (4.962871e-3, 0),
+}
+_FIRST_POINTS = {
+    "reference_piston_temperature": (19.9, 20.0, 20.0),
+    "test_piston_temperature": (19.33, 19.57, 19.57),
+    "air_pressure": (86_707, 86_690, 86_670),
+    "humidity": (0.63, 0.63, 0.64),
+}
+_TEST_PIECES = (0.200007, 0.800047)
 
 
-def leftovers(data: CrossFloat, example: CrossFloat) -> list[str]:
+def leftovers(data: CrossFloat) -> list[str]:
     """The quantities that are still the example's, if the balances are not."""
-
-    def alike(name: str, part: int, tolerance: float = 1e-9) -> bool:
-        ours, theirs = (np.ravel(record.quantities[name][part]) for record in (data, example))
-        count = min(ours.size, theirs.size)
-        return bool(np.allclose(ours[:count], theirs[:count], rtol=tolerance, atol=0))
-
-    def pieces_alike(name: str) -> bool:
-        ours, theirs = data[name].value[:, None], example[name].value
-        return bool(np.isclose(ours, theirs, rtol=0.02).any(axis=1).all())
-
-    if alike("reference_area", 0, 0.01) and pieces_alike("test_mass"):
+    (area, u_area), masses = data["reference_area"], data["test_mass"].value
+    same_pieces = np.isclose(masses[:, None], _TEST_PIECES, rtol=1e-4).any(axis=0).all()
+    if same_pieces and abs(area / _SETUP["reference_area"][0] - 1) < 0.01:
         return []
-    given = data.quantities.keys()
-    names = [name for name in _TELLING if name in given and alike(name, 0) and alike(name, 1)]
-    if data.fluid == example.fluid and "surface_tension" in names:
+    given = data.quantities
+    names = [name for name, pair in _SETUP.items() if name in given and _same(given[name], pair)]
+    if data.fluid and data.fluid.name == "DHS" and "surface_tension" in names:
         names.remove("surface_tension")  # the same oil has the same
-    if len(data.points) > 2:
-        varied = [name for name in example.per_point if np.ptp(example[name].value[:3]) > 0]
-        names += [name for name in varied if name in given and alike(name, 0)]
-    names = [name.replace("_", " ") for name in names]
-    if alike("reference_area", 1) and not alike("reference_area", 0):
+    for name, values in _FIRST_POINTS.items():
+        if name in given and _same(given[name].value[:3], values):
+            names.append(name)
+    if "reference_area" not in names and _same(u_area, _SETUP["reference_area"][1]):
         names.append("the uncertainty of the reference area")
-    return names
+    return [name.replace("_", " ") for name in names]
+
+
+def _same(ours: Any, examples: Any) -> bool:
+    return np.shape(ours) == np.shape(examples) and np.allclose(ours, examples, 1e-9, atol=0)

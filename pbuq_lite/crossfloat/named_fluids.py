@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pbuq_lite.arrays import Array
+from pbuq_lite.balance.air import MOLAR_MASS_AIR
 from pbuq_lite.balance.fluids import gas_density, oil_density
 
 # The pressures in MPa at which each gas's compressibility factor Z is given, at 20 °C. The factors
@@ -45,7 +46,7 @@ FLUIDS = (
     Fluid(
         "air",
         r"(clean)?(dry|compressed)?air",
-        partial(gas_density, molar_mass=28.96546e-3),
+        partial(gas_density, molar_mass=MOLAR_MASS_AIR),
         (0.9996, 0.9879, 0.9881, 1.001, 1.026, 1.1043, 1.2056, 1.5557, 1.9146, 3.0442, 5.056),
     ),
     Fluid(

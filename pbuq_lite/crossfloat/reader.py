@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 
 from pbuq_lite import resources
@@ -46,7 +45,7 @@ def read_crossfloat(
     if isinstance(reference, str | os.PathLike):
         reference = Calibration.load(reference)
     data = _read(Path(path), reference)
-    if names := leftovers(data, _example()):
+    if names := leftovers(data):
         doubt = (
             f"These are still as in the template; check that they are yours: {', '.join(names)}."
         )
@@ -63,9 +62,6 @@ def example_crossfloat() -> CrossFloat:
     CrossFloat(10 points, gauge mode, 28 reference and 28 test pieces)
     """
     return _read(resources.DATA / "crossfloat", None)
-
-
-_example = cache(example_crossfloat)  # never handed out, so nobody can change its arrays
 
 
 def _read(path: Path, reference: Calibration | None) -> CrossFloat:

@@ -1,19 +1,34 @@
 """The parts of a calibration's result. Each is a plain dict, just as `result.json` stores it."""
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
+
+
+class ScatterPart(TypedDict):
+    """The scatter within the series, or that between them."""
+
+    #: Standard deviations by source, as fractions of the area: `scatter` at every point, and
+    #: `floating` at the lowest pressure, from where it falls as 1/P; or `series`.
+    sizes: dict[str, float]
+    dof: int
+    #: Its part of the parameters' covariance.
+    covariance: list[list[float]]
+    #: The same, if no point had an uncertainty of its own. It sets the coverage factor.
+    observed: list[list[float]]
 
 
 class TypeA(TypedDict):
     """The scatter that the stated uncertainties do not explain."""
 
-    #: Added to every point, as a fraction of the area.
+    #: Taken as one fraction of the area at every point. It serves for the weights.
     relative_uncertainty: float
     #: Of the residuals, against the stated uncertainties alone.
     chi2: float
     #: The degrees of freedom of `chi2`.
     dof: int
-    #: This term's part of the parameters' covariance.
+    #: Its whole part of the parameters' covariance.
     covariance: list[list[float]]
+    #: Split into `within` and `between` the series. A result without it used the one fraction.
+    parts: NotRequired[dict[str, ScatterPart]]
 
 
 class FirstOrder(TypedDict):
@@ -25,6 +40,19 @@ class FirstOrder(TypedDict):
     correlation: float
     #: Whether the two methods' 95 % intervals agree.
     agrees: bool
+    #: For each source that is one number, the parameters' derivatives by it.
+    sensitivities: NotRequired[dict[str, list[float]]]
+
+
+class Options(TypedDict):
+    """What was asked for besides the curve."""
+
+    #: `own` or `full`.
+    weights: str
+    #: The coverage probability of the report's expanded uncertainties.
+    coverage: float
+    #: The report's unit of pressure; empty to let it choose.
+    pressure_unit: str
 
 
 class Point(TypedDict):
@@ -81,3 +109,9 @@ class StoredInputs(TypedDict, total=False):
     pieces: dict[str, list[str]]
     #: For each balance and each point, the names of the pieces that it carried.
     loads: dict[str, list[list[str]]]
+    #: These five are as in `CrossFloat`.
+    distributions: dict[str, list[str]]
+    point_texts: dict[str, list[str]]
+    nominal: dict[str, list[float]]
+    typed: dict[str, list[list[str]]]
+    reading_notes: list[str]

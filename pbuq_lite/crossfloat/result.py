@@ -3,23 +3,27 @@
 import json
 import math
 import os
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, fields
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
-from pbuq_lite.arrays import Array, finite, probability
+from pbuq_lite.arrays import Array, finite
+from pbuq_lite.crossfloat.coverage import coverage_factor, scatter_parts, variance_along
 from pbuq_lite.crossfloat.curves import area_and_slopes
-from pbuq_lite.crossfloat.records import CurveFit, FirstOrder, Point, StoredInputs, TypeA
+from pbuq_lite.crossfloat.generation import CalibratedBalance, Conditions, Pressure
+from pbuq_lite.crossfloat.loading import Load, find_load
+from pbuq_lite.crossfloat.options import unit_for
+from pbuq_lite.crossfloat.records import CurveFit, FirstOrder, Options, Point, StoredInputs, TypeA
 from pbuq_lite.crossfloat.schema import CURVES, SAME_PRESSURE
-from pbuq_lite.errors import InputError
+from pbuq_lite.errors import InputError, RangeWarning
 from pbuq_lite.estimate import Estimate
 from pbuq_lite.tables.grid import MOST_BYTES
-from pbuq_lite.uncertainty.excess import effective_dof
 from pbuq_lite.uncertainty.joint import JointSummary, summary_from
 from pbuq_lite.uncertainty.notation import concise
 from pbuq_lite.uncertainty.origins import Dependence, Origin, linked
@@ -69,6 +73,8 @@ class Calibration:
     seed: int | None = None
     #: That of pbuq-lite.
     version: str | None = None
+    #: The weights, and the choices for the report.
+    options: Options | None = None
 
     def __post_init__(self) -> None:
         """As inputs of a model, the parameters keep their correlation and degrees of freedom."""
@@ -94,21 +100,85 @@ class Calibration:
     def coverage_factor(self, of: str | ArrayLike = "area", p: float = 0.95) -> Any:
         """The factor k for a parameter, by its name, or for the area at these pressures (Pa).
 
-        It is Student's t, which exceeds the normal factor where the Type A term counts.
+        It exceeds the normal factor where the scatter counts, since that rests on few points.
+        What `pressure` returns may be given too.
         """
+        if isinstance(of, Pressure):
+            return of.coverage_factor(p)
         if isinstance(of, str):
             if of not in self.parameters:
                 raise InputError(f"of is {of!r}; the parameters are {', '.join(self.parameters)}")
             slopes = np.array([float(name == of) for name in self.parameters])
         else:
             slopes = self._area_and_slopes(of)[1]
-        dof: Any = np.full(slopes.shape[:-1], np.inf)
-        if self.type_a:
-            part = _variance(slopes, self.type_a["covariance"])
-            total = np.maximum(_variance(slopes, self._covariance()), part)
-            share = part / np.where(total > 0, total, 1.0)
-            dof = np.vectorize(effective_dof, otypes=[float])(self.type_a["dof"], share)
-        return special.stdtrit(dof, (1 + probability("p", p)) / 2)
+        return coverage_factor(self.type_a, slopes, variance_along(slopes, self._covariance()), p)
+
+    def pressure(
+        self,
+        pieces: str | Iterable[str],
+        temperature: Any,
+        air_density: Any = None,
+        gravity: Any = None,
+        height: Any = 0.0,
+        *,
+        trim: Any = 0.0,
+        residual_pressure: Any = 0.0,
+        fluid_density: Any = None,
+    ) -> Pressure:
+        """The pressure (Pa) that the balance generates with these `pieces`, and its `budget`.
+
+        `pieces` are names, or one text as in the table of points. `temperature` is the piston's
+        own, in °C. `air_density` is in kg/m³; under vacuum it is 0, and the `residual_pressure`
+        is added. Without a `gravity`, the balance stands where it was calibrated. `height` is that
+        of its reference level above the place where the pressure is wanted, in m. `trim` is in kg.
+        Each condition is a number, or anything that `propagate` takes as an input.
+
+        An error that is in both the area and the load is counted once, with its sign. Outside the
+        calibrated range there is a `RangeWarning`.
+
+        >>> import pbuq_lite as pb
+        >>> result = pb.calibrate(pb.example_crossfloat(), seed=1)
+        >>> p = result.pressure("1 2 3 4 5 21", temperature=pb.Estimate(21, 0.1), air_density=1.18)
+        >>> pb.concise(p.value / 1e6, p.uncertainty / 1e6)
+        '99.7602(51)'
+        """
+        conditions = Conditions(
+            temperature, air_density, gravity, height, residual_pressure, fluid_density
+        )
+        pressure = self._balance.pressure(self._balance.names.positions(pieces), trim, conditions)
+        self._warn_outside_range(pressure.value)
+        return pressure
+
+    def load_for(
+        self,
+        target: float,
+        temperature: Any,
+        air_density: Any = None,
+        gravity: Any = None,
+        height: Any = 0.0,
+        *,
+        residual_pressure: Any = 0.0,
+        fluid_density: Any = None,
+    ) -> Load:
+        """The `pieces` and the `trim` (kg) that generate a `target` pressure (Pa).
+
+        The conditions are those of `pressure`. The pieces that were on the piston at every point
+        of the calibration are taken to be the piston and its carrier, and stay on.
+        """
+        conditions = Conditions(
+            temperature, air_density, gravity, height, residual_pressure, fluid_density
+        )
+        load = find_load(self._balance, target, conditions)
+        self._warn_outside_range(target)
+        return load
+
+    @cached_property
+    def _balance(self) -> CalibratedBalance:
+        return CalibratedBalance(self)
+
+    def _warn_outside_range(self, pressure: float) -> None:
+        if outside := self._outside_range(pressure):
+            warnings.warn(f"the balance is used {outside}", RangeWarning, stacklevel=3)
 
     def to_json(self) -> str:
         """The text of `result.json`."""
@@ -119,6 +189,8 @@ class Calibration:
             "extra": {name: estimate._asdict() for name, estimate in self.extra.items()},
             "summary": asdict(self.summary) if self.summary else None,
         }
+        if self.options is None:
+            del record["options"]
         return json.dumps(record, indent=1, allow_nan=False) + "\n"
 
     @classmethod
@@ -140,19 +212,22 @@ class Calibration:
         if record["format"] != FORMAT:
             raise InputError(f"its format is {record['format']!r}; a later pbuq-lite may read that")
         given = {part.name: record[part.name] for part in fields(cls) if part.name in record}
-        for name, kind in [("extra", dict), ("inputs", dict), ("points", list), ("curve", str)]:
+        kinds = {"extra": dict, "inputs": dict, "options": dict, "points": list, "curve": str}
+        for name, kind in kinds.items():
             if name in given and not isinstance(given[name], kind):
                 raise InputError(f"{name} is damaged; calibrate again")
         if given.get("curve", "line") not in CURVES:
             raise InputError(f"its curve is none of {', '.join(CURVES)}")
         given |= {name: _estimate(record, name) for name in ("area", "distortion")}
         given["extra"] = {name: _estimate(given["extra"], name) for name in given.get("extra", {})}
+        if "options" in given and not Options.__required_keys__ <= given["options"].keys():
+            raise InputError("options is damaged; calibrate again")
         given["summary"] = summary_from(given["summary"]) if given.get("summary") else None
         if not _is_number(given.get("correlation")) or abs(given["correlation"]) > 1:
             raise InputError("correlation must be a number from -1 to 1")
         try:
             return cls(**given)
-        except (KeyError, TypeError, ValueError):
+        except (AttributeError, KeyError, TypeError, ValueError):
             raise InputError("its covariance or its type_a is damaged; calibrate again") from None
 
     def _outside_range(self, pressures: ArrayLike) -> str:
@@ -167,10 +242,10 @@ class Calibration:
         ]
         if not beyond:
             return ""
-        unit, size = ("MPa", 1e6) if high >= 2e6 else ("kPa", 1e3)
+        unit, size = unit_for(self.options, high)
         return (
-            f"at {' and '.join(f'{p / size:.4g}' for p in beyond)} {unit}, outside its calibrated "
-            f"range of {low / size:.4g} to {high / size:.4g} {unit}"
+            f"at {' and '.join(f'{p / size:.5g}' for p in beyond)} {unit}, outside its calibrated "
+            f"range of {low / size:.5g} to {high / size:.5g} {unit}"
         )
 
     def _covariance(self) -> Array:
@@ -182,17 +257,15 @@ class Calibration:
         return correlation * np.outer(u, u)
 
     def _errors(self) -> Dependence:
-        """Of the parameters: the Type A part on its degrees of freedom, and the rest."""
-        total, rows = self._covariance(), np.eye(len(self.parameters))
-        scatter = np.array(self.type_a["covariance"]) if self.type_a else 0 * total
+        """Of the parameters: each part of the scatter on its degrees of freedom, and the rest."""
+        parts, rows = scatter_parts(self.type_a), np.eye(len(self.parameters))
+        rest = self._covariance() - sum(covariance for covariance, _ in parts)
         # Equal results are one result, however often its file was loaded.
         key = (*self.area, *self.distortion)
-        dof = self.type_a["dof"] if self.type_a else np.inf
-        parts = [
-            Origin.of(total - scatter, key=(key, "B")),
-            Origin.of(scatter, dof, key=(key, "A")),
-        ]
-        return Dependence((origin, rows) for origin in parts)
+        return Dependence(
+            (Origin.of(covariance, dof, key=(key, i)), rows)
+            for i, (covariance, dof) in enumerate([(rest, np.inf), *parts])
+        )
 
     def _area_and_slopes(self, pressure: ArrayLike) -> tuple[Array, Array]:
         values = {name: estimate.value for name, estimate in self.parameters.items()}
@@ -204,10 +277,6 @@ class Calibration:
             f"A₀ = {concise(*area)} mm², λ = {concise(*distortion)} ppm/MPa, "
             f"r = {self.correlation:z.2f}"
         )
-
-
-def _variance(slopes: Array, covariance: ArrayLike) -> Array:
-    return np.sum(slopes @ np.asarray(covariance) * slopes, axis=-1).clip(0)
 
 
 def _is_number(value: Any) -> bool:

@@ -84,6 +84,17 @@ POINTS = {
     },
 }
 
+# Those under which a calibrated balance is used.
+CONDITIONS = {
+    "temperature": _TEMPERATURE,
+    "air_density": Number("kg/m^3", 0, 1.6, 0.2),
+    "gravity": Number("m/s^2", 9.7, 9.9, 0.05),
+    "height": Number("m", -100, 100, 1, default=0),
+    "residual_pressure": Number("Pa", 0, 5000, 500),
+    "fluid_density": Number("kg/m^3", 0, 2500, 200),
+    "trim": Number("kg", -5, 100, 0.01, default=0),
+}
+
 # The columns of each table that hold no quantity, and whether each is required.
 LABELS = {
     "setup": {
@@ -107,6 +118,7 @@ CURVES = {
     "quadratic": ("area", "distortion", "quadratic_distortion"),
     "residual-mass": ("area", "distortion", "residual_mass"),
 }
+WEIGHTS = ("own", "full")  # from each point's own errors, or from the full covariance
 
 
 def flat_name(part: str, quantity: str) -> str:
@@ -115,3 +127,13 @@ def flat_name(part: str, quantity: str) -> str:
         return "reference_certificate_temperature"
     is_bare = quantity in ("mode", "gravity", "reference_temperature", "surface_tension")
     return quantity if is_bare and part in ("site", "fluid") else f"{part}_{quantity}"
+
+
+def unit_of(name: str) -> str:
+    """The unit in which a `CrossFloat` keeps a quantity; empty for a pure number."""
+    rules = {flat_name(part, row): rule for part in SETUP for row, rule in SETUP[part].items()}
+    rules |= {
+        f"{side}_{row}": rule for side in ("reference", "test") for row, rule in MASSES.items()
+    }
+    rule = (rules | POINTS["gauge"] | POINTS["absolute"] | CONDITIONS).get(name)
+    return rule.unit if isinstance(rule, Number) else ""

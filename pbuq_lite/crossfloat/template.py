@@ -11,29 +11,46 @@ from pbuq_lite.crossfloat.schema import LABELS, MOST_POINTS
 Rows = Sequence[Sequence[Any]]
 
 _ADVICE = {
-    "mode": "gauge or absolute. The example's numbers are from Ramnath (2011).",
-    "gravity": "Local value. Uncertainties are standard unless column k gives a coverage factor.",
-    "name": "DHS or nitrogen. For another liquid add a row fluid / density.",
-    "area": "Effective area at zero pressure and the reference temperature.",
+    "mode": "gauge or absolute. The example's numbers are from Ramnath (2011); replace them all.",
+    "gravity": "Local value. An uncertainty is a standard one unless column k says otherwise.",
+    "name": "DHS, nitrogen, air or helium. For another liquid add a row fluid / density.",
+    "surface_tension": "Delete the row for a gas. A piston can have a surface_tension of its own.",
+    "area": "At zero pressure. An uncertainty may be relative, as in 25 ppm or 0.003 %.",
     "correlation": "Between the area and the distortion coefficient.",
-    "thermal_expansion": "Piston's plus cylinder's.",
+    "thermal_expansion": "Piston's plus cylinder's. For a half-width, write rect in column k.",
     "height": "Of this piston's reference level above a level common to both.",
     "mass_values": "actual or conventional.",
-    "circumference": "Optional. Delete the row to have it computed from the area.",
+    "circumference": "Delete the row to have it computed from the area.",
+    "reference_temperature": "If the reference's certificate has another, give it that row too.",
 }
+_FOR_THE_REPORT = ["", "", "", "", "Optional text for the report."]
 _OPTIONAL = [
-    ["site", "name", "", "", "", "", "Optional text for the report."],
+    *(["site", name, *_FOR_THE_REPORT] for name in ("name", "date", "operator", "customer")),
+    ["fluid", "density_correction", "0", "0", "%", "", "How far the density is from its law."],
+    ["reference", "drift", "0", "0", "ppm", "rect", "Of its area since its certificate."],
+    ["reference", "pressure_correction", "0", "0 Pa + 0 ppm", "Pa", "2", "One shared error."],
     *(
         [side, *row]
         for side in ("reference", "test")
         for row in (
-            ["name", "", "", "", "", "Optional text for the report."],
-            ["serial_number", "", "", "", "", "Optional text for the report."],
+            *([name, *_FOR_THE_REPORT] for name in ("name", "serial_number", "certificate")),
             ["thermometer_correction", "0", "0", "K", "", "Added to every piston temperature."],
             ["mass_correlation", "0", "", "", "", "Between any two masses of this set."],
         )
     ),
 ]
+_EMPTY_COLUMNS = {
+    "masses": ["nominal [MPa]"],
+    "points": [
+        *("series", "direction", "date", "time", "nominal_pressure [MPa]"),
+        *("sensitivity [mg]", "fluid_density [kg/m^3]"),
+    ],
+}
+_LOADS = """point,pieces,target [MPa],temperature [degC],u_temperature [K],air_density [kg/m^3],\
+u_air_density [kg/m^3],gravity [m/s^2],u_gravity [ppm],height [mm],u_height [mm]
+by its pieces,1 2 3 4 5 21,,21.0,0.1,1.18,0.005,9.8100,1,0,1
+by its target,,250,21.0,0.1,1.18,0.005,9.8100,1,0,1
+"""
 _TEXT_COLUMNS = ("point", "piece", "reference_pieces", "test_pieces")
 
 
@@ -46,7 +63,7 @@ def example_tables() -> dict[str, list[list[str]]]:
 
 
 def template_files() -> dict[str, str | bytes]:
-    """The example with advice and the optional rows, by file name."""
+    """The example with advice and the optional rows, and loads to use it with, by file name."""
     tables = example_tables()
     header, *rows = tables["setup"]
     advised = [[*row, "", _ADVICE.get(row[1], "")] for row in rows]
@@ -58,7 +75,10 @@ def template_files() -> dict[str, str | bytes]:
     header, *rows = tables["points"]
     added = ["test_trim [g]", "u_test_trim [g]", "notes"]
     tables["points"] = [header + added, *([*row, "0", "0", ""] for row in rows)]
-    return {**csv_files(tables), "crossfloat.xlsx": _workbook(tables)}
+    for name, headings in _EMPTY_COLUMNS.items():
+        header, *rows = tables[name]
+        tables[name] = [header + headings, *(row + [""] * len(headings) for row in rows)]
+    return {**csv_files(tables), "crossfloat.xlsx": _workbook(tables), "loads.csv": _LOADS}
 
 
 def csv_files(tables: Mapping[str, Rows]) -> dict[str, str]:

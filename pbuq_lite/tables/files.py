@@ -32,7 +32,9 @@ def load_grids(path: Path, tables: Tables, faults: Faults) -> dict[str, Grid]:
 
 def _from_folder(folder: Path, tables: Tables, faults: Faults) -> dict[str, Grid]:
     books = sorted(file for file in folder.glob("*.[xX][lL][sS][xX]") if file.name[0] not in "~.")
-    if len(books) == 1 and not any(folder.glob("*.[cC][sS][vV]")):
+    if len(books) == 1 and not any(
+        file.name.lower() == f"{table}.csv" for file in folder.iterdir() for table in tables
+    ):
         return load_workbook(books[0], tables, faults)
     if books:  # `pbuq template` writes both, and only one of them will have been edited
         faults.doubt(

@@ -61,14 +61,19 @@ class Budget(list[BudgetLine]):
         rows = [
             [
                 as_text(line.name),
-                f"{line.value:.9g}",
-                f"{line.uncertainty:.3g}",
+                _number(line.value, ".9g"),
+                _number(line.uncertainty, ".3g"),
                 as_text(line.distribution),
                 f"{line.dof:.3g}" if line.dof < 1000 else "∞",
-                f"{line.sensitivity:.4g}",
+                _number(line.sensitivity, ".4g"),
                 f"{line.contribution:.3g}",
                 f"{line.share:.1%}",
             ]
             for line in self
         ]
         return markdown_table(header, rows, "lrrlrrrr")
+
+
+def _number(value: float, spec: str) -> str:
+    """A line that sums up many inputs has no one value."""
+    return "–" if np.isnan(value) else format(value, spec)

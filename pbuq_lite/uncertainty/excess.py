@@ -36,6 +36,17 @@ def effective_dof(dof: int, share: float) -> float:
     return dof / share**2 if share > 1e-6 else np.inf
 
 
+def generalised_gain(design: Array, covariance: Array) -> Array:
+    """The gain of generalised least squares, for a covariance that may be nearly singular.
+
+    It is the ordinary fit, less whatever the residuals predict of that fit's error.
+    """
+    ordinary = np.linalg.pinv(design)
+    space = np.linalg.qr(design, mode="complete")[0][:, design.shape[1] :]
+    inverse = np.linalg.pinv(space.T @ covariance @ space, 1e-13, hermitian=True)
+    return ordinary - ordinary @ covariance @ space @ inverse @ space.T
+
+
 def fit_with_excess(
     design: Array, y: Array, covariance: Array, own: Array, floor: float
 ) -> ExcessFit:

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from openpyxl.styles import Font
 
 import pbuq_lite as pb
+from pbuq_lite.crossfloat.leftovers import leftovers
 from pbuq_lite.crossfloat.pieces import PieceNames
 from pbuq_lite.crossfloat.template import csv_files
 from pbuq_lite.tables.units import conversion
@@ -313,3 +314,9 @@ def test_a_result_of_ours_is_a_reference_and_its_range_is_checked(read):
     own = "reference,reference_temperature,20,,degC,"
     warm = read(at_23, own, record="low-range-chain", reference=first)
     np.testing.assert_allclose(areas(warm).value / areas(data).value - 1, 45e-6, rtol=1e-3)
+
+
+def test_all_that_is_left_of_the_example_is_known_by_its_values(example):
+    assert leftovers(example) == []
+    other = example.with_values(test_mass=2 * example["test_mass"].value)
+    assert len(leftovers(other)) == 11  # all that are listed, but the oil's surface tension

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
+from pbuq_lite.companion import report
 from pbuq_lite.companion.display import collected
-from pbuq_lite.companion.report import figures, inputs, sections
 from pbuq_lite.crossfloat.result import Calibration
 
 TITLE = "Calibration of a pressure balance by cross-float"
@@ -17,7 +17,9 @@ import pbuq_lite as pb
 from pbuq_lite.companion import report
 
 data = pb.read_crossfloat(path, reference=reference or None)
-result = pb.calibrate(data, trials, seed, curve=curve)"""
+result = pb.calibrate(
+    data, trials, seed, curve=curve, weights=weights, coverage=coverage, pressure_unit=pressure_unit
+)"""
 
 
 class Part(NamedTuple):
@@ -30,37 +32,42 @@ class Part(NamedTuple):
 
 CONTENTS: list[str | Part] = [
     "## Result",
-    Part(sections.headline),
+    Part(report.headline),
+    Part(report.uncertainty_line),
     "## Area against pressure",
     Part(
-        figures.area_figure,
-        "The measured areas and the fitted curve with its 95 % band (above), and the expanded "
-        "uncertainty of the area (below). The band is mostly an error that all points share, so "
-        "the points lie much closer to the curve than it suggests.",
+        report.area_figure,
+        "The measured areas and the fitted curve, in a band as wide as its expanded uncertainty "
+        "(above), and that uncertainty alone (below). An error that all points share widens the "
+        "band, but does not scatter the points.",
         "Measured areas along a fitted curve inside a shaded band, and below it the expanded "
         "uncertainty against pressure.",
     ),
-    Part(sections.range_table),
+    Part(report.range_table),
     "## Residuals",
     Part(
-        figures.residual_figure,
-        "Each measured area less the fitted curve. A ring marks a suspect point; no point was "
-        "left out.",
+        report.residual_figure,
+        "Each measured area less the fitted curve. A line joins each series, and a triangle "
+        "points the way that the pressure went. A ring marks a suspect point; none was left out.",
         "Residuals in parts per million against pressure, joined in the order of the table, with "
         "any suspect point ringed.",
     ),
-    Part(sections.points_table),
+    Part(report.points_table),
+    "## Scatter and repeatability",
+    Part(report.scatter_table),
+    Part(report.repeatability_table),
     "## Which curve?",
-    Part(sections.curves_table),
+    Part(report.curves_table),
+    "## Measurement equation",
+    Part(report.measurement_equation),
     "## Uncertainty budget",
-    Part(sections.budget_table),
+    Part(report.budget_table),
     "## The joint distribution in nine numbers",
-    Part(sections.summary_table),
-    "## The inputs as they were understood\n\nAll are in SI units and °C, with standard "
-    "uncertainties. A row that was left out of the tables\nappears with its default.",
-    Part(inputs.input_tables),
+    Part(report.summary_table),
+    "## The inputs",
+    Part(report.input_tables),
     "## About this report",
-    Part(sections.about),
+    Part(report.about),
 ]
 
 
