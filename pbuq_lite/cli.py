@@ -95,6 +95,7 @@ def run(
     """Run CHAPTER with your own parameters, and write it as a notebook and an HTML page."""
     import nbformat
 
+    from pbuq_lite.companion.chapter import changed_inputs
     from pbuq_lite.companion.notebooks import read_chapter
     from pbuq_lite.companion.notebooks.page import to_html
     from pbuq_lite.companion.notebooks.parameters import parameters_of, read_parameter_file, typed
@@ -107,7 +108,8 @@ def run(
     parameters = typed(given, parameters_of(notebook))
     notebook_file, page_file = out / f"{chapter}.ipynb", out / f"{chapter}.html"
     check_free([notebook_file, page_file], force)
-    result = execute(to_plain(notebook), parameters, progress=chapter)
+    plain = to_plain(notebook, other_inputs=bool(changed_inputs(chapter, parameters)))
+    result = execute(plain, parameters, progress=chapter)
     save({notebook_file: nbformat.writes(result), page_file: to_html(result.cells, chapter)}, force)
     click.echo(f"Wrote {page_file} and {notebook_file}")
 

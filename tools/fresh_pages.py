@@ -11,6 +11,7 @@ from docutils import nodes
 from fingerprints import ROOT, digest, file_digests, foundations, recall, remember
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
+from terms import glossary_terms
 
 
 def record_file(output: Path) -> Path:
@@ -22,7 +23,7 @@ def setting() -> str:
     """A digest of all but the pages' own texts. With another, no page can be kept."""
     files = file_digests(ROOT / "book", ROOT / "_config.yml", ROOT / "_toc.yml")
     pages = [name for name in files if name.endswith((".md", ".ipynb"))]
-    return digest([foundations(), files | dict.fromkeys(pages)])
+    return digest([foundations(), files | dict.fromkeys(pages), glossary_terms()])
 
 
 class _Build:

@@ -33,7 +33,14 @@ def _flatten(app: Sphinx, page: str, template: str, context: dict[str, Any], tre
             button["url"] = re.sub(r"book/\w+/(?=[\w-]+\.ipynb$)", "", button["url"])
 
 
+def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """The book has no live cells, and Thebe's settings arrive twice, which is a script error."""
+    scripts = context.get("script_files", [])
+    scripts[:] = [x for x in scripts if "thebe" not in f"{x.filename} {x.attributes}".lower()]
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", _configure)
     app.connect("html-page-context", _flatten, priority=900)
+    app.connect("html-page-context", _drop_thebe, priority=900)
     return {"parallel_read_safe": True}

@@ -13,14 +13,17 @@ from pbuq_lite.companion.notebooks.runner import execute, side_by_side
 
 
 def refresh(name: str) -> str:
+    store(name, execute(read_chapter(name), {}))
+    return name
+
+
+def store(name: str, run: NotebookNode) -> None:
     notebook = read_chapter(name)
-    run = execute(notebook, {})
     for stored, fresh in zip(notebook.cells, run.cells, strict=True):
         if stored.cell_type == "code":
             stored.execution_count = fresh.execution_count
             stored.outputs = [_without_image(output) for output in fresh.outputs]
     nbformat.write(notebook, chapter_paths()[name])
-    return name
 
 
 def _without_image(output: NotebookNode) -> NotebookNode:

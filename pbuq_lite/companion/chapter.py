@@ -9,20 +9,31 @@ from dataclasses import asdict
 from typing import Any
 
 from pbuq_lite import resources
-from pbuq_lite.companion.display import show
+from pbuq_lite.companion.display import say, show
 from pbuq_lite.companion.ledger import read_ledger, tally
 from pbuq_lite.companion.ledger.comparison import Recomputed, judge
 from pbuq_lite.companion.ledger.verdict_tables import outcome_table
 from pbuq_lite.companion.style import use_style
 from pbuq_lite.errors import InputError
 from pbuq_lite.suggestions import did_you_mean
+from pbuq_lite.uncertainty.notation import as_text
 
 _RUN_SETTINGS = ("seed", "trials")  # a verdict must hold whatever these are
+_MEANT_TO_CHANGE = ("assignment",)
 
 
 def book_parameters() -> dict[str, dict[str, Any]]:
     """Each chapter's parameters as published, kept apart from notebooks that readers edit."""
     return tomllib.loads((resources.DATA / "parameters.toml").read_text(encoding="utf-8"))
+
+
+def changed_inputs(name: str, values: Mapping[str, Any]) -> list[str]:
+    """The parameters of a chapter to which these `values` give other values than the book's."""
+    return [
+        parameter
+        for parameter, default in book_parameters()[name].items()
+        if values.get(parameter, default) != default and parameter not in _RUN_SETTINGS
+    ]
 
 
 class Chapter:
@@ -40,12 +51,20 @@ class Chapter:
         ledger = read_ledger()
         papers = {entry.paper for entry in ledger if entry.chapter == name}
         self._entries = {entry.id: entry for entry in ledger if entry.paper in papers}
-        self._changed = [
-            parameter
-            for parameter, default in defaults.items()
-            if namespace[parameter] != default and parameter not in _RUN_SETTINGS
-        ]
+        self._changed = changed_inputs(name, namespace)
         use_style()
+        if self._changed and name not in _MEANT_TO_CHANGE:
+            values = ", ".join(as_text(f"{key} = {namespace[key]!r}") for key in self._changed)
+            say(f"""
+                > **This run has other inputs than the book's:** {values}. Its tables, its figures
+                > and the sentences that report results follow them. Remarks that hold only for the
+                > book's inputs, and comparisons with the papers, are left out where they can be.
+                """)
+
+    @property
+    def as_published(self) -> bool:
+        """Whether every input is the book's. The seed and the trials may differ."""
+        return not self._changed
 
     def printed(self, id: str) -> float:
         """A number as this chapter's paper prints it, in the paper's unit."""
@@ -58,19 +77,28 @@ class Chapter:
     def compare(self, values: Mapping[str, Recomputed]) -> None:
         """Show recomputed values beside the printed ones, with tolerance and verdict."""
         outcomes = [judge(self._entries[id], ours) for id, ours in values.items()]
-        parts = [outcome_table(outcomes, against_ledger=not self._changed)]
+        parts = [outcome_table(outcomes)]
         if len(outcomes) > 8 and not all(outcome.test for outcome in outcomes):
             count = Counter(outcome.verdict for outcome in outcomes)
             parts.insert(0, f"Verdicts on {len(outcomes)} numbers: {tally(count)}.")
         if self._changed:
             names = ", ".join(f"`{name}`" for name in self._changed)
-            parts.insert(
-                0,
-                f"**The inputs are no longer the paper's** ({names} changed), so this table "
-                "compares your case with the paper's and is no verdict on the paper.",
-            )
+            parts = [
+                f"**The inputs are no longer the paper's** ({names} changed), so the comparison "
+                "with its numbers is left out."
+            ]
         record = {"outcomes": [asdict(outcome) for outcome in outcomes], "changed": self._changed}
         show("\n\n".join(parts), record)
+
+    def say_if(self, holds: Any, text: str, otherwise: str = "") -> None:
+        """Say what is true only of some results. With the book's inputs, it must be true."""
+        if holds:
+            say(text)
+        elif self.as_published:
+            opening = " ".join(text.split()[:12])
+            self.claim(False, f"“{opening} …”")
+        elif otherwise:
+            say(otherwise)
 
     def claim(self, holds: Any, statement: str) -> None:
         """Check something that the prose says. It shows only if this run contradicts it."""

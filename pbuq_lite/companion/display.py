@@ -48,10 +48,11 @@ def say(text: str) -> None:
     show(inspect.cleandoc(text))
 
 
-def table(columns: Mapping[str, Any], *, markup: Collection[str] = ()) -> None:
+def table(columns: Mapping[str, Any], *, markup: Collection[str] = (), caption: str = "") -> None:
     """Display a table. A column is a list of texts, or a pair of numbers and their format.
 
     Headings are Markdown. Texts are shown as they are, unless their heading is in `markup`.
+    A `caption` begins with the table's number, as in "Table 5.1. The budget."
     """
     cells, align = [], ""
     for heading, column in columns.items():
@@ -65,7 +66,9 @@ def table(columns: Mapping[str, Any], *, markup: Collection[str] = ()) -> None:
             cells.append([str(x) if heading in markup else as_text(x) for x in column])
         rounded = all(re.fullmatch(r"[-+–\d.e]*", str(x)) for x in column)
         align += "r" if numeric or rounded else "l"
-    show(markdown_table(list(columns), zip(*cells, strict=True), align))
+    body = markdown_table(list(columns), zip(*cells, strict=True), align)
+    title = re.sub(r"^Table [\d.]+", r"**\g<0>**", caption)
+    show(f"{title}\n\n{body}" if caption else body)
 
 
 def _display(bundle: Bundle, metadata: Mapping[str, Any] | None = None) -> None:

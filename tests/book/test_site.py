@@ -59,6 +59,7 @@ def test_a_page_is_whole_offline_and_fits_a_phone(site, name):
 
     page.route(lambda url: not url.startswith(root), refuse)
     page.on("response", lambda response: response.status >= 400 and failed.append(response.url))
+    page.on("pageerror", lambda error: failed.append(error.message))
     page.goto(f"{root}{name}.html")
     page.evaluate("window.MathJax?.startup?.promise")
     page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")

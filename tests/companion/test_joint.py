@@ -59,7 +59,7 @@ def test_the_table_decides_and_not_the_cell():
     assert judge(ENTRY, replace(near, test=failing)).verdict == "differs"
     outcome = judge(ENTRY, replace(near, test=failing).otherwise(replace(far, test=close)))
     assert (outcome.verdict, outcome.test) == ("conditional", close)
-    shown = outcome_table([outcome], against_ledger=False)
+    shown = outcome_table([outcome])
     assert "a close case" in shown and "9.00 (1.50 as stated)" in shown
 
 

@@ -10,7 +10,7 @@ from pbuq_lite.companion.ledger.papers import read_causes
 from pbuq_lite.uncertainty.notation import as_text, last_place, markdown_table, to_place
 
 
-def outcome_table(outcomes: Iterable[Outcome], against_ledger: bool = True) -> str:
+def outcome_table(outcomes: Iterable[Outcome]) -> str:
     """The joint test of each table that has one, and then every number, the worst verdict first."""
     ordered = sorted(outcomes, key=lambda outcome: WORST_FIRST.index(outcome.verdict))
     tables = {(o.entry.place, o.verdict): o.test for o in ordered if o.test}
@@ -19,7 +19,7 @@ def outcome_table(outcomes: Iterable[Outcome], against_ledger: bool = True) -> s
     for outcome in ordered:
         entry = outcome.entry
         verdict = outcome.verdict if outcome.verdict == "reproduced" else f"**{outcome.verdict}**"
-        if against_ledger and outcome.verdict != entry.verdict:
+        if outcome.verdict != entry.verdict:
             verdict += f" (the ledger has: {entry.verdict})"
         elif outcome.verdict == entry.verdict == "unverifiable":
             verdict += f" (input {causes[entry.cause].input})"

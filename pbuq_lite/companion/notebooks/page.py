@@ -58,7 +58,10 @@ def _cell(cell: NotebookNode, code: bool) -> str:
         if "hide-input" in tags(cell):
             source = f"<details><summary>Show the code</summary>{source}</details>"
     alt = html.escape(cell.metadata.get("alt", ""))
-    return source + "".join(_output(output, alt) for output in cell.outputs)
+    outputs = "".join(_output(output, alt) for output in cell.outputs)
+    if "hide-output" in tags(cell) and "<table>" in outputs:
+        outputs = f"<details><summary>Show the comparison</summary>{outputs}</details>"
+    return source + outputs
 
 
 def _output(output: NotebookNode, alt: str) -> str:

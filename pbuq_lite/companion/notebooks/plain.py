@@ -9,10 +9,10 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from pbuq_lite import resources
-from pbuq_lite.companion.notebooks.stored import tags
+from pbuq_lite.companion.notebooks.stored import reading_order, tags
 
 _DIRECTIVE = re.compile(
-    r"^(?P<fence>`{3,})\{(?P<name>[\w-]+)\} ?(?P<title>.*)\n(?::\w+:.*\n)*"
+    r"^(?P<fence>`{3,})\{(?P<name>[\w-]+)\} ?(?P<title>.*)\n(?P<options>(?::\w+:.*\n)*)"
     r"(?P<body>(?s:.*?))^(?P=fence)$",
     re.MULTILINE,
 )
@@ -20,12 +20,17 @@ _LINK = re.compile(r"\[([^\[\]]+)\]\(([\w./-]+)\.(md|ipynb)(?:#([\w-]+))?\)")
 
 
 def to_plain(
-    notebook: NotebookNode, *, siblings: Collection[str] = (), student: bool = False
+    notebook: NotebookNode,
+    *,
+    siblings: Collection[str] = (),
+    student: bool = False,
+    other_inputs: bool = False,
 ) -> NotebookNode:
     """A copy without outputs, in ordinary Markdown, with the sources that it cites at its end.
 
     Links to the `siblings` are kept, as files in the same folder; other links become text. For a
-    `student`, an empty cell replaces each solution.
+    `student`, an empty cell replaces each solution. For a run with `other_inputs`, text that
+    holds only for the book's is left out.
     """
     plain = deepcopy(notebook)
     rewriter = _Rewriter(siblings, student)
@@ -37,7 +42,7 @@ def to_plain(
             if in_solution:
                 cells.append(new_markdown_cell("**Your answer**" if student else "**Solution**"))
                 cells += [new_code_cell("")] if student else []
-        elif in_solution and student:
+        elif (in_solution and student) or (other_inputs and "published-only" in tags(cell)):
             continue
         elif cell.cell_type == "markdown":
             cell.source = rewriter.markdown(cell.source)
@@ -58,8 +63,8 @@ def _code(cell: NotebookNode) -> list[NotebookNode]:
     cell.outputs, cell.execution_count = [], None
     if {"hide-input", "remove-input"} & set(tags(cell)):
         cell.metadata["jupyter"] = {"source_hidden": True}
-    figure = cell.metadata.pop("mystnb", None)
-    if not figure:
+    figure = cell.metadata.pop("mystnb", {})
+    if "figure" not in figure:
         return [cell]
     cell.metadata["alt"] = figure["image"]["alt"]
     caption = new_markdown_cell(f"**Figure.** {figure['figure']['caption']}")
@@ -71,7 +76,6 @@ class _Rewriter:
     def __init__(self, siblings: Collection[str], student: bool) -> None:
         self.siblings, self.student = siblings, student
         self.cited: set[str] = set()
-        self._exercises = 0
 
     def markdown(self, source: str) -> str:
         return _LINK.sub(self._link, _DIRECTIVE.sub(self._directive, source))
@@ -79,8 +83,8 @@ class _Rewriter:
     def _directive(self, match: re.Match[str]) -> str:
         title, body = match["title"], match["body"].strip("\n")
         if match["name"] == "exercise":
-            self._exercises += 1
-            return f"### Exercise {self._exercises}: {title}\n\n{body}"
+            chapter, _, number = match["options"].split()[1].rpartition("-")
+            return f"### Exercise {reading_order().index(chapter) + 1}.{number}: {title}\n\n{body}"
         lines = [f"**{title or match['name'].capitalize()}**", "", *body.splitlines()]
         return "\n".join(f"> {line}".rstrip() for line in lines)
 
