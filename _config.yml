@@ -27,6 +27,7 @@ sphinx:
     fresh_pages: tools
     launch_buttons: tools
     run_notebooks: tools
+    terms: tools
   extra_extensions: [sphinx_exercise, sphinx-mathjax-offline, sphinx.ext.autodoc]
   config:
     nb_execution_raise_on_error: true

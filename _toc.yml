@@ -1,18 +1,22 @@
 format: jb-book
 root: book/index
 parts:
-  - caption: Primers
+  - caption: Foundations
     numbered: 1
     chapters:
       - file: book/primer/pressure-balance
+      - file: book/primer/errors-and-uncertainty
       - file: book/primer/gum-and-monte-carlo
+      - file: book/primer/least-squares
   - caption: A cross-float (2011)
     numbered: 1
     chapters:
       - file: book/crossfloat/generated-pressure
       - file: book/crossfloat/straight-line
       - file: book/crossfloat/area-and-distortion
+      - file: book/practice/shared-reference
       - file: book/crossfloat/more-parameters
+      - file: book/crossfloat/bayesian-fit
   - caption: Change of variables (2013)
     numbered: 1
     chapters:
@@ -29,11 +33,11 @@ parts:
     chapters:
       - file: book/copulas/monte-carlo-crossfloat
       - file: book/copulas/joint-density
+      - file: book/copulas/copulas
       - file: book/copulas/copula-certificate
   - caption: In practice
     numbered: 1
     chapters:
-      - file: book/practice/shared-reference
       - file: book/practice/your-balance
       - file: book/practice/using-a-balance
   - caption: Verdicts

@@ -52,6 +52,8 @@ def test_launch_buttons_appear_with_the_repositorys_address(tmp_path, address):
     (tmp_path / "index.md").write_text("# Front")
     (tmp_path / "book" / "a").mkdir(parents=True)
     shutil.copy(REFERENCE / "parameters.ipynb", tmp_path / "book" / "a" / "b.ipynb")
+    (tmp_path / "book" / "reference").mkdir()
+    shutil.copy(REFERENCE / "glossary.md", tmp_path / "book" / "reference")
     shutil.copytree(ROOT / "tools", tmp_path / "tools")
     build = "from jupyter_book.cli.main import main; main(['build', '.', '-q'])"
     subprocess.run([sys.executable, "-c", build], cwd=tmp_path, check=True, capture_output=True)
