@@ -50,6 +50,7 @@ def test_the_dependencies_are_what_is_used():
     owners = packages_distributions()
     used = {owners[name][0] for name in modules - sys.stdlib_module_names - {"pbuq_lite"}}
     used |= {"ipykernel", "sphinx-mathjax-offline"}  # started and read, without an import
+    used |= {"seaborn"}  # imported by notebooks that the first release exported
     declared = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"][
         "dependencies"
     ]

@@ -48,6 +48,8 @@ def to_plain(
             cell.source = rewriter.markdown(cell.source)
             cells.append(cell)
         else:
+            if "remove-input" in tags(cell):  # a computed sentence may hold links too
+                cell.source = rewriter.links(cell.source)
             cells += _code(cell)
     if rewriter.cited:
         sources = _bibliography()
@@ -78,7 +80,10 @@ class _Rewriter:
         self.cited: set[str] = set()
 
     def markdown(self, source: str) -> str:
-        return _LINK.sub(self._link, _DIRECTIVE.sub(self._directive, source))
+        return self.links(_DIRECTIVE.sub(self._directive, source))
+
+    def links(self, source: str) -> str:
+        return _LINK.sub(self._link, source)
 
     def _directive(self, match: re.Match[str]) -> str:
         title, body = match["title"], match["body"].strip("\n")
