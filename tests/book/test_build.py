@@ -13,6 +13,7 @@ from pbuq_lite import resources
 ROOT = resources.BOOK.parent
 CHAPTERS = ["book/crossfloat/area-and-distortion", "book/primer/pressure-balance"]
 LISTING = "book/reference/parameters"
+GLOSSARY = "book/reference/glossary"
 pytestmark = pytest.mark.slow
 
 
@@ -29,7 +30,9 @@ class Book:
             unlinked = re.sub(r"\]\([\w./#-]+\)", "]", text)  # most pages are not in this book
             (folder / f"{page}.ipynb").write_text(unlinked, "utf-8")
         (folder / "index.md").write_text(f"# Front\n\nSee []({CHAPTERS[1]}.ipynb#take-aways).\n")
-        files = "".join(f"  - file: {page}\n" for page in [*CHAPTERS, LISTING])
+        terms = "# Glossary\n\n```{glossary}\nHead\n  A column's pressure.\n```\n"
+        (folder / f"{GLOSSARY}.md").write_text(terms)
+        files = "".join(f"  - file: {page}\n" for page in [*CHAPTERS, LISTING, GLOSSARY])
         (folder / "_toc.yml").write_text(
             f"format: jb-book\nroot: index\nparts:\n- caption: All\n  chapters:\n{files}"
         )
@@ -71,6 +74,7 @@ def book(tmp_path):
 
 def test_only_what_changed_is_run_and_the_site_is_as_if_built_from_nothing(book):
     assert book.build() == (True, set())
+    assert "glossary.html#term-Head" in book.pages()["pressure-balance"]
     primer = f"{CHAPTERS[1]}.ipynb"
     book.edit(primer, "# The pressure balance", "# A new title")
     assert book.build() == (True, {LISTING})  # which reads the notebooks
