@@ -129,7 +129,7 @@ def test_exported_notebooks_have_no_book_markup_and_students_no_solutions():
             i for i, cell in enumerate(cells) if cell.source.startswith("```{solution-start}")
         ]
         assert student[f"{name}.ipynb"].count("Your answer") == len(starts)
-        solved = next(c for c in cells[starts[-1] :] if c.cell_type == "code")
+        solved = next(c for c in cells[starts[-2] :] if c.cell_type == "code")
         line = max(re.split(r'["\\\n]', solved.source), key=len)
         assert line in full[f"{name}.ipynb"] and line not in student[f"{name}.ipynb"]
 
