@@ -84,11 +84,28 @@ class Copula:
         """
         if np.ndim(bare("uniforms", uniforms)) != 2 or np.shape(uniforms)[1] != 2:
             raise InputError(f"uniforms have shape {np.shape(uniforms)}; they need two columns")
+        pairs = _pairs(*np.transpose(uniforms))[0]
+        fits = [cls._fit_family(family, pairs) for family in families or FAMILIES]
+        return min(fits, key=lambda fit: len(fit.parameters) - fit._engine.loglik(pairs))
+
+    @classmethod
+    def _fit_family(cls, family: str, pairs: Array) -> Self:
+        low, high = _bounds(family)[0]
         library = _library()
-        members = [getattr(library.BicopFamily, name) for name in families if _bounds(name)]
+        members = [getattr(library.BicopFamily, family)]
         controls = library.FitControlsBicop(family_set=members, preselect_families=False)
-        best = library.Bicop.from_data(_pairs(*np.transpose(uniforms))[0], controls)
-        return cls(best.family.name, tuple(best.parameters.ravel()), best.rotation)
+        found = library.Bicop.from_data(pairs, controls)
+        start = cls(found.family.name, tuple(found.parameters.ravel()), found.rotation)
+        if family == "student":
+            return start
+
+        # The library searches only near the sample's τ; a family that fits badly peaks elsewhere.
+        def misfit(parameter: float) -> float:
+            return -cls(family, (parameter,), start.rotation)._engine.loglik(pairs)
+
+        best = optimize.minimize_scalar(misfit, bounds=(low, high))
+        improved = best.fun < misfit(start.parameters[0])
+        return cls(family, (best.x,), start.rotation) if improved else start
 
     @property
     def tau(self) -> float:

@@ -101,3 +101,16 @@ def test_a_strong_frank_copula_keeps_its_digits_in_every_corner(theta, u, v):
     assert copula.cdf(u, v) == pytest.approx(float(joint), abs=1e-12)
     if 1e-6 < given_u < 1 - 1e-6:
         assert copula.conditional_ppf(u, float(given_u)) == pytest.approx(v, abs=1e-8)
+
+
+@pytest.mark.parametrize("family", ["clayton", "gumbel", "frank", "gaussian"])
+@pytest.mark.parametrize(("truth", "tau"), [("gaussian", -0.7), ("clayton", 0.8), ("frank", 0.6)])
+def test_a_family_that_fits_badly_still_reaches_its_greatest_likelihood(family, truth, tau):
+    u, q = np.random.default_rng(1).uniform(size=(2, 1000))
+    v = pb.Copula.from_tau(truth, tau).conditional_ppf(u, q)
+    fit = pb.Copula.fit(np.column_stack([u, v]), (family,))
+    heights = [
+        np.log(pb.Copula(family, (factor * fit.parameters[0],), fit.rotation).pdf(u, v)).sum()
+        for factor in (0.995, 1, 1.005)
+    ]
+    assert np.argmax(heights) == 1
