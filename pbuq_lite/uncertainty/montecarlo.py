@@ -79,7 +79,7 @@ class Sampler:
         # Sorted, so that the order in which the inputs are written does not change the draws.
         self._sources = sorted(sources, key=lambda source: list(source.shapes))
         self.seed = secrets.randbits(32) if seed is None else whole("seed", seed, 0)
-        self._workers = cores() if workers is None else whole("workers", workers, 1)
+        self._workers = _enough_threads() if workers is None else whole("workers", workers, 1)
         self._streams_used = 0
         self._evaluate = Evaluator(model, self._sources, constants)
         with quietly():
@@ -97,7 +97,7 @@ class Sampler:
             )
         # Long enough to spread Python's overhead, short enough to stay near the cache.
         width = sum(source.size for source in sources) + len(self.layout.labels)
-        self._chunk = int(np.clip(2 ** int(np.log2(2**21 / width)), 256, 32_768))
+        self._chunk = int(np.clip(2 ** int(np.log2(2**22 / width)), 256, 32_768))
 
     def run(self, trials: int, advance: Callable[[int], object]) -> Array:
         """The valid results of `trials` further trials, one row for each output."""
@@ -155,6 +155,11 @@ class Sampler:
         entropy = np.random.SeedSequence(self.seed, spawn_key=(stream,))
         rng = np.random.Generator(np.random.SFC64(entropy))
         return [source.draw(rng, count) for source in self._sources]
+
+
+def _enough_threads() -> int:
+    """One to a core, and a spare one that fills a core while another thread waits for the GIL."""
+    return cores() + 1 if cores() > 1 else 1
 
 
 def _say_it_is_slow() -> None:
