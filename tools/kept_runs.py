@@ -12,6 +12,7 @@ import nbformat
 from fingerprints import ROOT, digest, file_digests, foundations, recall, remember
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
+from warm_kernels import WarmKernel
 
 from pbuq_lite.companion.notebooks.runner import execute
 
@@ -61,7 +62,8 @@ class KeptRuns:
         start = time.perf_counter()
         first, *others = _code(notebook)
         cells = [new_code_cell(_WATCH + first.source), *others, new_code_cell(_TELL)]
-        *run, last = execute(NotebookNode(notebook, cells=cells), {}, timeout=timeout).cells
+        watched = NotebookNode(notebook, cells=cells)
+        *run, last = execute(watched, {}, timeout=timeout, kernel=WarmKernel).cells
         opened = {str(Path(name).resolve()) for name in json.loads(last.outputs[0].text)}
         return {
             "key": self._key(notebook),

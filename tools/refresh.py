@@ -7,13 +7,14 @@ import sys
 
 import nbformat
 from nbformat import NotebookNode
+from warm_kernels import WarmKernel
 
 from pbuq_lite.companion.notebooks import chapter_paths, read_chapter
 from pbuq_lite.companion.notebooks.runner import execute, side_by_side
 
 
 def refresh(name: str) -> str:
-    store(name, execute(read_chapter(name), {}))
+    store(name, execute(read_chapter(name), {}, kernel=WarmKernel))
     return name
 
 

@@ -17,6 +17,8 @@ from pbuq_lite.errors import InputError, NotebookError
 from pbuq_lite.limits import cores
 
 _KERNEL_BYTES = 500_000_000  # the most that a chapter needs
+# The matrices are small, and idle BLAS threads would spin on the other kernels' cores.
+KERNEL_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1"}
 
 
 class _ThisPython(KernelSpecManager):
@@ -26,11 +28,12 @@ class _ThisPython(KernelSpecManager):
         # A cell's errors arrive as messages; the kernel's own log is noise from start and stop.
         launch = [sys.executable, "-m", "ipykernel_launcher", "--log-level=CRITICAL"]
         argv = [*launch, "-f", "{connection_file}"]
-        # The matrices are small, and idle BLAS threads would spin on the other kernels' cores.
-        return KernelSpec(argv=argv, language="python", env={"OPENBLAS_NUM_THREADS": "1"})
+        return KernelSpec(argv=argv, language="python", env=KERNEL_ENVIRONMENT)
 
 
-class _Kernel(AsyncKernelManager):
+class Kernel(AsyncKernelManager):
+    """Starts a kernel in this Python."""
+
     def __init__(self, **options: Any) -> None:
         super().__init__(kernel_spec_manager=_ThisPython(), **options)
 
@@ -51,6 +54,7 @@ def execute(
     parameters: Mapping[str, Any],
     progress: str | None = None,
     timeout: int | None = None,
+    kernel: type[Kernel] = Kernel,
 ) -> NotebookNode:
     """The notebook with new outputs. Paths in it are relative to the caller's folder.
 
@@ -65,7 +69,7 @@ def execute(
             None,
             parameters=dict(parameters),
             progress_bar=bar if progress else False,
-            kernel_manager_class=_Kernel,
+            kernel_manager_class=kernel,
             coalesce_streams=True,
             execution_timeout=timeout,
         )
