@@ -50,7 +50,7 @@ def to_plain(
         else:
             if "remove-input" in tags(cell):  # a computed sentence may hold links too
                 cell.source = rewriter.links(cell.source)
-            cells += _code(cell)
+            cells += _code(cell, other_inputs)
     if rewriter.cited:
         sources = _bibliography()
         entries = [f"- {sources[key]}" for key in sorted(rewriter.cited)]
@@ -61,14 +61,15 @@ def to_plain(
     return plain
 
 
-def _code(cell: NotebookNode) -> list[NotebookNode]:
+def _code(cell: NotebookNode, other_inputs: bool) -> list[NotebookNode]:
     cell.outputs, cell.execution_count = [], None
     if {"hide-input", "remove-input"} & set(tags(cell)):
         cell.metadata["jupyter"] = {"source_hidden": True}
     figure = cell.metadata.pop("mystnb", {})
     if "figure" not in figure:
         return [cell]
-    cell.metadata["alt"] = figure["image"]["alt"]
+    # The alt text describes the picture as the book's inputs make it.
+    cell.metadata["alt"] = figure["figure"]["caption"] if other_inputs else figure["image"]["alt"]
     caption = new_markdown_cell(f"**Figure.** {figure['figure']['caption']}")
     caption.metadata["tags"] = ["caption"]
     return [cell, caption]
