@@ -1,4 +1,4 @@
-"""Run notebooks and store their text outputs, which nbval compares. Images are left out.
+"""Run notebooks and store their text outputs, which nbval compares. Images and HTML are left out.
 
 Usage: python tools/refresh.py [CHAPTER...]
 """
@@ -23,13 +23,14 @@ def store(name: str, run: NotebookNode) -> None:
     for stored, fresh in zip(notebook.cells, run.cells, strict=True):
         if stored.cell_type == "code":
             stored.execution_count = fresh.execution_count
-            stored.outputs = [_without_image(output) for output in fresh.outputs]
+            stored.outputs = [_text_only(output) for output in fresh.outputs]
     nbformat.write(notebook, chapter_paths()[name])
 
 
-def _without_image(output: NotebookNode) -> NotebookNode:
+def _text_only(output: NotebookNode) -> NotebookNode:
     for part in ("data", "metadata"):
-        output.get(part, {}).pop("image/png", None)
+        for kind in ("image/png", "text/html"):
+            output.get(part, {}).pop(kind, None)
     return output
 
 

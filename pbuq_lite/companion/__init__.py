@@ -9,6 +9,7 @@ from pbuq_lite.companion.ledger.comparison import (
     sampled,
     unverifiable,
 )
+from pbuq_lite.companion.sliders import slider
 
 __all__ = [
     "Chapter",
@@ -17,6 +18,7 @@ __all__ = [
     "rounding_effect",
     "sampled",
     "say",
+    "slider",
     "table",
     "unverifiable",
 ]

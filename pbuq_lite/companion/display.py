@@ -33,14 +33,16 @@ def collected() -> Iterator[list[Bundle]]:
 def show(markdown: str, record: Mapping[str, Any] | None = None) -> None:
     """Display Markdown. The `record` keeps full precision, where nbval does not compare it."""
     bundle = {"text/markdown": markdown, "text/plain": markdown}
-    _display(bundle, {RECORD: record} if record else None)
+    display_bundle(bundle, {RECORD: record} if record else None)
 
 
 def show_figure(figure: Figure) -> None:
     """Display a figure that was made without pyplot."""
     image = io.BytesIO()
     figure.savefig(image, format="png")
-    _display({"image/png": base64.b64encode(image.getvalue()).decode(), "text/plain": repr(figure)})
+    display_bundle(
+        {"image/png": base64.b64encode(image.getvalue()).decode(), "text/plain": repr(figure)}
+    )
 
 
 def say(text: str) -> None:
@@ -71,7 +73,8 @@ def table(columns: Mapping[str, Any], *, markup: Collection[str] = (), caption: 
     show(f"{title}\n\n{body}" if caption else body)
 
 
-def _display(bundle: Bundle, metadata: Mapping[str, Any] | None = None) -> None:
+def display_bundle(bundle: Bundle, metadata: Mapping[str, Any] | None = None) -> None:
+    """Display one output in several forms, of which each viewer takes the best that it can."""
     if (bundles := _collector.get()) is not None:
         bundles.append(bundle)
         return

@@ -29,7 +29,7 @@ def to_html(cells: Iterable[NotebookNode], title: str, *, code: bool = True) -> 
 
 def markdown_to_html(text: str, title: str) -> str:
     """The page for one Markdown text."""
-    return _document(_markdown(text), title, code=False)
+    return _document(markdown_fragment(text), title, code=False)
 
 
 def _document(body: str, title: str, code: bool) -> str:
@@ -50,7 +50,7 @@ def _document(body: str, title: str, code: bool) -> str:
 
 def _cell(cell: NotebookNode, code: bool) -> str:
     if cell.cell_type == "markdown":
-        text = _markdown(cell.source)
+        text = markdown_fragment(cell.source)
         return f'<div class="caption">{text}</div>' if "caption" in tags(cell) else text
     source = ""
     if code and cell.source and "remove-input" not in tags(cell):
@@ -66,16 +66,20 @@ def _cell(cell: NotebookNode, code: bool) -> str:
 
 def _output(output: NotebookNode, alt: str) -> str:
     data = output.get("data", {})
+    if "text/html" in data:
+        return data["text/html"]
     if "image/png" in data:
         return f'<img alt="{alt}" src="data:image/png;base64,{data["image/png"].strip()}">'
     if "text/markdown" in data:
-        return _markdown(data["text/markdown"])
+        return markdown_fragment(data["text/markdown"])
     if "text/latex" in data:
-        return _markdown(f"$${data['text/latex'].strip('$')}$$")
+        return markdown_fragment(f"$${data['text/latex'].strip('$')}$$")
     return f"<pre>{html.escape(output.get('text') or data.get('text/plain', ''))}</pre>"
 
 
-def _markdown(text: str) -> str:
+def markdown_fragment(text: str) -> str:
+    """HTML for a part of a page. Any HTML in the text stays text."""
+
     def mathematics(content: str, options: dict[str, Any]) -> str:
         return html.escape(rf"\[{content}\]" if options["display_mode"] else rf"\({content}\)")
 
