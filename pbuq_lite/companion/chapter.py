@@ -1,4 +1,4 @@
-"""A running chapter's link to the ledger."""
+"""A running chapter's link to the ledger, and to its quiz and its exercises' answers."""
 
 import math
 import numbers
@@ -51,7 +51,7 @@ class Chapter:
         ledger = read_ledger()
         papers = {entry.paper for entry in ledger if entry.chapter == name}
         self._entries = {entry.id: entry for entry in ledger if entry.paper in papers}
-        self._changed = changed_inputs(name, namespace)
+        self._name, self._changed = name, changed_inputs(name, namespace)
         use_style()
         if self._changed and name not in _MEANT_TO_CHANGE:
             values = ", ".join(as_text(f"{key} = {namespace[key]!r}") for key in self._changed)
@@ -105,6 +105,26 @@ class Chapter:
         if not holds:
             text = f"**The text says that {statement}. In this run, that does not hold.**"
             show(text, {"contradicted": statement})
+
+    def quiz(self) -> None:
+        """Show the chapter's questions on its concepts."""
+        from pbuq_lite.companion.classroom.quizzes import show_quiz
+
+        show_quiz(self._name)
+
+    def answer(self, exercise: int, quantity: str, value: float, within: float = 0.03) -> None:
+        """Record a solution's result, for `check_answer`. `within` is a fraction of it."""
+        solved = {"exercise": exercise, "quantity": quantity, "value": float(value)}
+        show(f"{quantity}: {float(value):.3g}", {"solved": solved | {"within": within}})
+
+    def check_answer(self, exercise: int, value: Any) -> None:
+        """Say whether `value` answers this chapter's exercise, without showing the solution."""
+        from pbuq_lite.companion.classroom.exercises import verdict  # slow to load
+
+        if self._changed:
+            say("The check knows only the answer for the book's parameters, and yours differ.")
+        else:
+            say(verdict(self._name, exercise, value))
 
 
 def _check_type(name: str, value: Any, default: Any) -> None:

@@ -10,7 +10,7 @@ from pbuq_lite import resources
 from pbuq_lite.companion.notebooks.plain import to_plain
 from pbuq_lite.companion.notebooks.stored import read_chapter, reading_order
 
-_FOR_LECTURERS = ("assignment",)  # it holds the answer key
+_FOR_LECTURERS = ("assignment",)
 
 _INSTALL = """\
 import importlib.util

@@ -9,13 +9,16 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from pbuq_lite import resources
-from pbuq_lite.companion.notebooks.stored import reading_order, tags
+from pbuq_lite.companion.notebooks.stored import reading_order, records, tags
 
 _DIRECTIVE = re.compile(
     r"^(?P<fence>`{3,})\{(?P<name>[\w-]+)\} ?(?P<title>.*)\n(?P<options>(?::\w+:.*\n)*)"
     r"(?P<body>(?s:.*?))^(?P=fence)$",
     re.MULTILINE,
 )
+_CHECK = """\
+# To check your answer, replace None by {quantity}.
+chapter.check_answer({exercise}, None)"""
 _LINK = re.compile(r"\[([^\[\]]+)\]\(([\w./-]+)\.(md|ipynb)(?:#([\w-]+))?\)")
 
 
@@ -29,8 +32,8 @@ def to_plain(
     """A copy without outputs, in ordinary Markdown, with the sources that it cites at its end.
 
     Links to the `siblings` are kept, as files in the same folder; other links become text. For a
-    `student`, an empty cell replaces each solution. For a run with `other_inputs`, text that
-    holds only for the book's is left out.
+    `student`, an empty cell replaces each solution, and a check follows if the answer is a number.
+    For a run with `other_inputs`, text that holds only for the book's is left out.
     """
     plain = deepcopy(notebook)
     rewriter = _Rewriter(siblings, student)
@@ -42,6 +45,9 @@ def to_plain(
             if in_solution:
                 cells.append(new_markdown_cell("**Your answer**" if student else "**Solution**"))
                 cells += [new_code_cell("")] if student else []
+        elif "remove-cell" in tags(cell):
+            solved = records(NotebookNode(cells=[cell]), "solved") if student else []
+            cells += [new_code_cell(_CHECK.format(**each)) for each in solved]
         elif (in_solution and student) or (other_inputs and "published-only" in tags(cell)):
             continue
         elif cell.cell_type == "markdown":
@@ -68,8 +74,9 @@ def _code(cell: NotebookNode, other_inputs: bool) -> list[NotebookNode]:
     figure = cell.metadata.pop("mystnb", {})
     if "figure" not in figure:
         return [cell]
-    # The alt text describes the picture as the book's inputs make it.
-    cell.metadata["alt"] = figure["figure"]["caption"] if other_inputs else figure["image"]["alt"]
+    # An alt text describes the picture as the book's inputs make it, and a slider has its own.
+    described = "image" in figure and not other_inputs
+    cell.metadata["alt"] = figure["image"]["alt"] if described else figure["figure"]["caption"]
     caption = new_markdown_cell(f"**Figure.** {figure['figure']['caption']}")
     caption.metadata["tags"] = ["caption"]
     return [cell, caption]

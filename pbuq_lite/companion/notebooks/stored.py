@@ -18,9 +18,10 @@ def chapter_paths() -> dict[str, Path]:
     return {path.stem: path for path in sorted(resources.BOOK.glob("[a-z]*/*.ipynb"))}
 
 
-def reading_order() -> list[str]:
-    """The notebooks' names in the order of the table of contents."""
+def reading_order(*, numbered: bool = False) -> list[str]:
+    """The notebooks' names in the order of the table of contents; or only the `numbered` ones."""
     parts = yaml.safe_load(resources.CONTENTS.read_text(encoding="utf-8"))["parts"]
+    parts = [part for part in parts if part.get("numbered") or not numbered]
     names = (Path(page["file"]).name for part in parts for page in part["chapters"])
     return [name for name in names if name in chapter_paths()]
 
