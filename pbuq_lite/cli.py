@@ -13,7 +13,7 @@ import click
 from pbuq_lite import __version__
 from pbuq_lite.crossfloat.schema import CURVES, WEIGHTS
 from pbuq_lite.errors import ConvergenceError, InputError, NotebookError
-from pbuq_lite.limits import CALIBRATION_TRIALS, COVERAGE, MOST_STUDENTS
+from pbuq_lite.limits import CALIBRATION_TRIALS, COVERAGE, MOST_STUDENTS, cores
 
 _PATH = click.Path(path_type=Path)
 _force = click.option("--force", is_flag=True, help="Replace files that exist.")
@@ -116,7 +116,7 @@ def run(
 
 @main.command()
 @click.argument("folder", type=_PATH)
-@click.option("--student", is_flag=True, help="Leave out the solutions and the answer key.")
+@click.option("--student", is_flag=True, help="Leave out the solutions and the assignment.")
 @_force
 def notebooks(folder: Path, student: bool, force: bool) -> None:
     """Write the book's notebooks to FOLDER, for JupyterLab, VS Code or Colab."""
@@ -283,16 +283,71 @@ def _echo_text(text: str) -> None:
 def assignment(
     folder: Path, students: int | None, roster: Path | None, seed: int | None, force: bool
 ) -> None:
-    """Write each student's own cross-float and task to FOLDER/students, and keys to FOLDER/keys."""
-    from pbuq_lite.companion.classroom import class_set, read_roster
+    """Write each student's own cross-float and task to FOLDER/students, and keys to FOLDER/keys.
+
+    If FOLDER holds a class already, only its latecomers are added.
+    """
+    from pbuq_lite.companion.classroom import assignments, read_roster
     from pbuq_lite.companion.saving import check_free, save
 
     if (students is None) == (roster is None):
         raise InputError("give either --students with a number, or --roster with a file of names")
     names = read_roster(roster) if roster else [f"Student {i + 1:02}" for i in range(students or 0)]
-    check_free([folder / "keys" / "class-seed.txt"], force)
-    files = class_set(names, secrets.randbits(48) if seed is None else seed)
+    begun = assignments.stored_seed(folder)
+    if begun is not None and seed in (None, begun):
+        latecomers, files = assignments.additions(folder, names, begun, cores())
+        click.echo(f"Latecomers: {len(latecomers)}. Nobody else's data have changed.")
+    elif begun is not None and not force:
+        raise InputError(
+            f"{folder} holds a class with another seed; leave out --seed to add latecomers to it, "
+            "or add --force to replace it"
+        )
+    else:
+        check_free([folder / assignments.SEED_FILE], force)
+        seed = secrets.randbits(48) if seed is None else seed
+        files = assignments.class_set(names, seed, cores())
     save({folder / name: content for name, content in files.items()}, force)
     click.echo(
         f"Hand out the folders in {folder / 'students'}; keep {folder / 'keys'} to yourself."
     )
+
+
+@main.command()
+@click.argument("folder", metavar="CLASS", type=_PATH)
+@click.argument("submissions", type=_PATH)
+@_out
+@_force
+def mark(folder: Path, submissions: Path, out: Path, force: bool) -> None:
+    """Mark the answer sheets in the folder SUBMISSIONS against the keys of CLASS.
+
+    Writes marks.csv, and a page for each student in the folder feedback.
+    """
+    from pbuq_lite.companion.classroom import feedback
+    from pbuq_lite.companion.saving import check_free, save
+
+    table = out / "marks.csv"
+    check_free([table], force)
+    scripts, strays = feedback.mark_class(folder, submissions)
+    pages = {out / "feedback" / f"{x.folder}.html": feedback.feedback_page(x) for x in scripts}
+    save({table: feedback.marks_csv(scripts), **pages}, force)
+    for script in scripts:
+        if script.status != "marked":
+            _echo_text(". ".join([f"{script.student}: {script.status}", *script.remarks]))
+    for remark in strays:
+        _echo_text(f"Note: {remark}")
+    marked = sum(bool(script.marks) for script in scripts)
+    click.echo(f"Marked {marked} of {len(scripts)}. Wrote {table} and {out / 'feedback'}")
+
+
+@main.command()
+@click.argument("folder", type=_PATH)
+@_force
+def quizzes(folder: Path, force: bool) -> None:
+    """Write the chapters' questions to FOLDER/quizzes.gift, which Moodle imports."""
+    from pbuq_lite.companion.classroom.quizzes import gift
+    from pbuq_lite.companion.notebooks import reading_order
+    from pbuq_lite.companion.saving import save
+
+    file = folder / "quizzes.gift"
+    save({file: gift(reading_order(numbered=True))}, force)
+    click.echo(f"Wrote {file}. Import it into Moodle's question bank, in the format GIFT.")

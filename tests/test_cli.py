@@ -211,10 +211,10 @@ def test_a_class_gets_its_own_data_and_the_keys_stay_apart(pbuq, tmp_path):
     assert "For Seat <b>1</b>." in words(folders[1] / "task.html")
     results = []
     for folder in folders:
-        assert len(list(folder.iterdir())) == 4 and "seed" not in words(folder / "task.html")
+        assert len(list(folder.iterdir())) == 5 and "seed" not in words(folder / "task.html")
         key = words(tmp_path / "class" / "keys" / f"{folder.name}.html")
         results.append(pb.calibrate(pb.read_crossfloat(folder), 1000, 1))
-        assert results[-1].type_a["relative_uncertainty"] > 3e-6  # the fault shows
-        stated = float(re.search(r"Answers .*? A₀ = ([\d.]+)", key)[1])
-        assert 1e6 * results[-1].area.value == pytest.approx(stated, abs=1e-5)
+        assert results[-1].type_a["relative_uncertainty"] > 2e-6  # the fault shows
+        stated = float(re.search(r"as the record stands ([\d.]+)", key)[1])
+        assert 1e6 * results[-1].area.value == pytest.approx(stated, abs=1e-6)
     assert results[0].area.value != results[1].area.value

@@ -42,3 +42,8 @@ def save(files: Mapping[Path, str | bytes], force: bool) -> None:
     finally:
         for draft in drafts.values():
             draft.unlink(missing_ok=True)
+
+
+def inert(text: str) -> str:
+    """Keep a spreadsheet from running a user's text as a formula."""
+    return f"'{text}" if text.lstrip()[:1] in tuple("=+-@") else text

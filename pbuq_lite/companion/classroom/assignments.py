@@ -1,61 +1,104 @@
-"""A set of assignments for a class, one run of the assignment notebook for each student."""
+"""Making a student's assignment, and a set of them for a class."""
 
 import hashlib
 import re
-import tempfile
 from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
-from pbuq_lite.companion.notebooks import read_chapter
+import numpy as np
+
+from pbuq_lite.companion.classroom import laboratory
+from pbuq_lite.companion.classroom.faults import DEALT, Fault
+from pbuq_lite.companion.classroom.handouts import key_text, task_text
+from pbuq_lite.companion.classroom.keys import Key, distance
+from pbuq_lite.companion.classroom.roster import folder_name
+from pbuq_lite.companion.classroom.sheets import empty_sheet
+from pbuq_lite.companion.notebooks.page import markdown_to_html
 from pbuq_lite.errors import InputError
-from pbuq_lite.limits import MOST_STUDENTS
 from pbuq_lite.uncertainty.progress import progress_bar
 
-
-def folder_name(student: str) -> str:
-    """A name that is safe as a folder's on any system."""
-    return re.sub(r"[\W_]+", "-", student).strip("-").lower()[:60] or "student"
+SEED_FILE = Path("keys", "class-seed.txt")
+_APART = 2.5  # the least `distance` between a key's corrected and uncorrected results
 
 
-def read_roster(path: Path) -> list[str]:
-    """One name to a line. Blank lines are skipped."""
+def student_files(student: str, seed: int) -> dict[Path, bytes]:
+    """One student's tables, task, answer sheet and key, by their path within a class's folder."""
+    rng = np.random.default_rng(seed)
+    while True:  # a fault that hardly moves the result could not be marked
+        tables = laboratory.draw_tables(rng)
+        fault = Fault.draw(DEALT[seed % len(DEALT)], laboratory.read(tables), rng)
+        tables = laboratory.with_trims(tables, fault.mend, rng)
+        if min(tables["points"]["test_trim [g]"]) <= 0:
+            continue
+        key = Key.work_out(student, laboratory.read(tables), fault)
+        if min(distance(line, key.line()) for line in key.uncorrected) >= _APART:
+            break
+
+    own, keys = Path("students", folder_name(student)), Path("keys")
+    texts = {own / name: text for name, text in laboratory.as_files(tables).items()}
+    task = f"# Calibrate a pressure balance\n{task_text(student)}"
+    texts[own / "task.html"] = markdown_to_html(task, "Task")
+    texts[keys / f"{own.name}.html"] = markdown_to_html(f"# Answer key\n{key_text(key)}", "Key")
+    texts[keys / f"{own.name}.json"] = key.to_json()
+    files = {path: text.encode() for path, text in texts.items()}
+    return files | {own / "answers.csv": empty_sheet(student)}
+
+
+def own_seed(student: str, seed: int) -> int:
+    """It depends only on the class's seed and the name, so a latecomer changes nobody's data."""
+
+    def hashed(text: str) -> int:
+        return int.from_bytes(hashlib.sha256(f"{seed} {text}".encode()).digest()[:6])
+
+    own = hashed(student)
+    if numbered := re.fullmatch(r"Student (\d{1,3})", student):  # these can take turns
+        turns = np.random.default_rng(hashed("")).permutation(len(DEALT))
+        own += int(turns[int(numbered[1]) % len(DEALT)]) - own % len(DEALT)
+    return own
+
+
+def class_set(students: Sequence[str], seed: int, processes: int = 1) -> dict[Path, bytes]:
+    """Every student's files and key, by their path within the set."""
+    files = {SEED_FILE: f"{seed}\n".encode()}
+    seeds = [own_seed(student, seed) for student in students]
+    processes = min(processes, len(students) // 4)  # starting one takes as long as a few students
+    pool = (
+        ProcessPoolExecutor(processes, get_context("spawn"))
+        if processes > 1
+        else ThreadPoolExecutor(1)
+    )
+    with pool, progress_bar(len(students), "students") as bar:
+        for own in pool.map(student_files, students, seeds):
+            files |= own
+            bar.update(1)
+    return files
+
+
+def stored_seed(folder: Path) -> int | None:
+    """The seed of the class that is in this folder, if one is."""
+    file = folder / SEED_FILE
     try:
-        raw = path.read_bytes()
-        lines = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}") from None
-    except UnicodeDecodeError:
-        raise InputError(f"{path} is not UTF-8 text; save it as that") from None
-    names: dict[str, str] = {}
-    for row, line in enumerate(lines.splitlines(), 1):
-        if name := line.strip():
-            if (folder := folder_name(name)) in names:
-                raise InputError(
-                    f"{path}, row {row}: {name!r} and {names[folder]!r} would share a folder; "
-                    "add something that tells them apart"
-                )
-            names[folder] = name
-    if not 0 < len(names) <= MOST_STUDENTS:
-        raise InputError(f"{path} has {len(names)} names; it needs from 1 to {MOST_STUDENTS}")
-    return list(names.values())
+        return int(file.read_text(encoding="utf-8-sig")) if file.exists() else None
+    except (OSError, ValueError):
+        raise InputError(f"{file} does not hold the class's seed; restore it from a copy") from None
 
 
-def class_set(students: Sequence[str], seed: int) -> dict[Path, bytes]:
-    """Every student's files and key, by their path within the set.
+def additions(
+    folder: Path, students: Sequence[str], seed: int, processes: int
+) -> tuple[list[str], dict[Path, bytes]]:
+    """The latecomers to the class in `folder`, and the files that it lacks.
 
-    A student's seed depends only on the class's seed and the name, so adding a latecomer to the
-    roster changes nobody else's data.
+    Whoever has a key or a folder keeps every file, whichever release wrote it.
     """
-    from pbuq_lite.companion.notebooks.runner import execute, side_by_side  # slow to load
-
-    def make(student: str, folder: str) -> None:
-        own = int.from_bytes(hashlib.sha256(f"{seed} {student}".encode()).digest()[:6])
-        execute(read_chapter("assignment"), {"student": student, "seed": own, "folder": folder})
-
-    with tempfile.TemporaryDirectory() as folder:
-        with side_by_side() as pool, progress_bar(len(students), "students") as bar:
-            for _ in pool.map(make, students, [folder] * len(students)):
-                bar.update(1)
-        paths = (path for path in Path(folder).rglob("*") if path.is_file())
-        files = {path.relative_to(folder): path.read_bytes() for path in paths}
-    return files | {Path("keys", "class-seed.txt"): f"{seed}\n".encode()}
+    latecomers, sheets = [], {}
+    for student in students:
+        own = Path("students", folder_name(student))
+        if not ((folder / own).exists() or (folder / "keys" / f"{own.name}.html").exists()):
+            latecomers.append(student)
+        elif (folder / own).is_dir() and not (folder / own / "answers.csv").exists():
+            sheets[own / "answers.csv"] = empty_sheet(student)
+    files = class_set(latecomers, seed, processes) | sheets
+    del files[SEED_FILE]
+    return latecomers, files

@@ -16,6 +16,7 @@ from pbuq_lite.companion.report.presentation import (
     table_of_rows,
 )
 from pbuq_lite.companion.report.sections import identification
+from pbuq_lite.companion.saving import inert
 from pbuq_lite.crossfloat.generation import IN_USE, Pressure
 from pbuq_lite.crossfloat.loading import always_on
 from pbuq_lite.crossfloat.result import Calibration
@@ -62,9 +63,7 @@ def pressures_csv(result: Calibration, usage: Usage) -> bytes:
     writer.writerow(header)
     for row in rows:
         cells = zip(header, row, strict=True)
-        writer.writerow(
-            _inert(x) if name in ("point", "pieces", "note") else x for name, x in cells
-        )
+        writer.writerow(inert(x) if name in ("point", "pieces", "note") else x for name, x in cells)
     return text.getvalue().encode("utf-8-sig")
 
 
@@ -149,8 +148,3 @@ def _corrections(result: Calibration, usage: Usage) -> None:
         the piston. They do not quite add up, since the area grows with the load. For a whole load
         and its uncertainty, use the first table.
         """)
-
-
-def _inert(text: str) -> str:
-    """Keep a spreadsheet from running a user's text as a formula."""
-    return f"'{text}" if text.lstrip()[:1] in tuple("=+-@") else text

@@ -1,0 +1,337 @@
+"""Assignments are set, solved from the student's files alone, and marked."""
+
+import csv
+import itertools
+import json
+import re
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+from click.testing import CliRunner
+from hypothesis import given
+from hypothesis import strategies as st
+
+import pbuq_lite as pb
+from pbuq_lite.cli import main
+from pbuq_lite.companion.classroom import assignments
+from pbuq_lite.companion.classroom.faults import DEALT
+from pbuq_lite.companion.classroom.keys import Key
+from pbuq_lite.companion.classroom.marking import JUDGED, Marker
+from pbuq_lite.companion.classroom.sheets import Sheet
+from pbuq_lite.companion.notebooks import read_chapter
+
+RELEASED = Path(__file__).parents[1] / "released"
+NAMES = [f"student-{number:02}" for number in range(1, 11)]
+ALL = 58
+
+
+def pbuq(*words):
+    return CliRunner().invoke(main, list(map(str, words)), catch_exceptions=False)
+
+
+def rows_of(file):
+    return list(csv.DictReader(file.read_text("utf-8-sig").splitlines()))
+
+
+def contents(folder):
+    return {x.relative_to(folder): x.read_bytes() for x in folder.rglob("*") if x.is_file()}
+
+
+@pytest.fixture(scope="module")
+def course(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("course") / "class"
+    assert pbuq("assignment", folder, "--students", 10, "--seed", 1).exit_code == 0
+    return folder
+
+
+def suspects(data):
+    """For each letter and place, what an error of one unit does to the areas, as fractions."""
+    mass = data.loads["test"] @ data["test_mass"].value
+    gram, point = 1e-3 / mass, np.arange(1, 17)
+    t, t_ref = (data[f"{side}_piston_temperature"].value for side in ("test", "reference"))
+    alpha, alpha_ref = (data[f"{side}_thermal_expansion"].value for side in ("test", "reference"))
+    on, on_ref = data.loads["test"].T, data.loads["reference"].T
+    discs = range(1, len(on))
+    yield from [("A", "", gram), ("G", "", alpha * (point - 1) / 15), ("H", "", 1e-6 * (t - 20))]
+    yield "I", "", 1e-6 * (t_ref - 20)
+    yield from (("B", k, gram * (point >= k)) for k in point[2:-2])
+    yield from (("C", k, gram * (point == k)) for k in point)
+    yield from (("D", f"D{k}", gram * on[k]) for k in discs)
+    yield from (("E", f"D{k}", gram * on_ref[k]) for k in discs)
+    listed = data["test_mass"].value
+    for i, j in itertools.combinations(discs, 2):
+        yield "F", f"D{i} and D{j}", gram * (on[i] - on[j]), 1e3 * (listed[i] - listed[j])
+    apart = np.abs(t - t_ref).max()
+    yield "J", "", (alpha + alpha_ref) * (t_ref - t) / apart, apart
+
+
+def solve(folder):
+    """A good student's answers. It knows nothing of the key, or of how the data were made."""
+    data = pb.read_crossfloat(folder)
+    points = pb.measure_points(data)
+    P, A = points["pressure"].value, points["area"].value
+    line = np.column_stack([np.ones(16), P / 1e6])
+    trials = []
+    for letter, place, pattern, *known in suspects(data):
+        effect = pattern * A
+        size = known[0] if known else np.linalg.lstsq(np.c_[line, effect], A, rcond=1e-18)[0][2]
+        coefficients = np.linalg.lstsq(line, A - size * effect)[0]
+        misfit = np.std(A - size * effect - line @ coefficients)
+        trials.append((misfit, letter, str(place), size, *coefficients))
+    _, letter, place, size, area, slope = min(trials)
+
+    first_slope, first_area = np.polyfit(P, A, 1)
+    G = np.linalg.pinv(line)
+    V = G @ points["area"].covariance @ G.T / area**2
+    naive = G**2 @ points["area"].uncertainty ** 2
+    return by_hand(data) | {
+        "first_area": f"{1e6 * first_area:.6f}",
+        "first_distortion": f"{1e12 * first_slope / first_area:.3f}",
+        "fault": letter,
+        "place": place,
+        "size": f"{size:.2g}",
+        "area": f"{1e6 * area:.6f}",
+        "distortion": f"{1e6 * slope / area:.3f}",
+        "u_area": f"{1e6 * np.sqrt(V[0, 0]):.0f}",
+        "u_distortion": f"{1e6 * np.sqrt(V[1, 1]):.3f}",
+        "correlation": f"{V[0, 1] / np.sqrt(V[0, 0] * V[1, 1]):.2f}",
+        "colleague": f"{1e6 * np.sqrt(naive[0]) / area:.1f}",
+    }
+
+
+def by_hand(data):
+    """Task 1, as the first chapter does it."""
+    x = {name: np.ravel(estimate.value)[0] for name, estimate in data.quantities.items()}
+    mass = data.loads["reference"][0] @ data["reference_mass"].value
+    g, area, t = x["gravity"], x["reference_area"], x["reference_piston_temperature"]
+    rough = mass * g / area
+    air = pb.air_density(x["air_pressure"], x["air_temperature"], x["humidity"])
+    effects = {
+        "buoyancy": -air / x["reference_density"],
+        "thermal": -x["reference_thermal_expansion"] * (t - 20),
+        "elastic": -x["reference_distortion"] * rough,
+        "meniscus": x["surface_tension"] * np.sqrt(4 * np.pi * area) / (mass * g),
+        "head": (pb.oil_density(rough, t) - air) * g * x["reference_height"] / rough,
+    }
+    answers = {name: f"{1e6 * effect:.1f}" for name, effect in effects.items()}
+    return answers | {"pressure": f"{rough * (1 + sum(effects.values())):.0f}"}
+
+
+def from_key(key):
+    fault = {"fault": key.fault.kind, "place": " ".join(map(str, key.fault.places))}
+    return {name: f"{value:.8e}" for name, value in key.numbers.items()} | fault
+
+
+def filled(folder, answers):
+    rows = list(csv.reader((folder / "answers.csv").read_text("utf-8-sig").splitlines()))
+    return [
+        [*row[:3], answers[row[0]], row[4]] if row and row[0] in answers else row for row in rows
+    ]
+
+
+def write(file, rows, encoding="utf-8", **options):
+    file.parent.mkdir(parents=True, exist_ok=True)
+    with file.open("w", encoding=encoding, newline="", errors="replace") as stream:
+        csv.writer(stream, **options).writerows(rows)
+    return file
+
+
+@pytest.fixture
+def marker(course, tmp_path):
+    def marked(name, answers, folder=course):
+        file = write(tmp_path / "answers.csv", filled(course / "students" / NAMES[0], answers))
+        return Marker(Key.load(folder, name), Sheet.read(file, "answers.csv"))
+
+    return marked
+
+
+def earned(marker, task=None):
+    return sum(mark.earned for mark in marker.marks if task in (None, mark.task))
+
+
+def test_ten_numbered_students_get_ten_kinds(course):
+    assert sorted(Key.load(course, name).fault.kind for name in NAMES) == list(DEALT)
+    assert ALL + sum(JUDGED.values()) == 100
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_student_who_has_only_the_tables_earns_every_numerical_mark(course, marker, name):
+    marked = marker(name, solve(course / "students" / name))
+    assert [mark for mark in marked.marks if mark.earned < mark.out_of] == []
+    assert earned(marked) == ALL and marked.doubts == []
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_typical_mistakes_lose_their_marks(course, marker, name):
+    key = Key.load(course, name)
+    right, x = from_key(key), key.numbers
+    assert earned(marker(name, right)) == ALL
+    unmended = pb.calibrate(pb.read_crossfloat(course / "students" / name), 1000, 1)
+    mistakes = [
+        (15, {"area": 1e6 * unmended.area.value, "distortion": 1e12 * unmended.distortion.value}),
+        (15, {"area": x["unweighted_area"], "distortion": x["unweighted_distortion"]}),
+        (8, {"first_area": x["area"], "first_distortion": x["distortion"]}),
+        (10, {"pressure": x["pressure"] * (1 - 1e-6 * x["buoyancy"])}),
+        (10, {"pressure": x["pressure"] * (1 - 1e-6 * x["meniscus"])}),
+        (11, {"pressure": x["pressure"] * (1 - 2e-6 * x["head"]), "head": -x["head"]}),
+        (4, {"u_area": x["colleague"], "correlation": -0.88}),
+        (4, {"u_area": 2 * x["u_area"], "u_distortion": 2 * x["u_distortion"]}),
+        (5, {"colleague": x["u_area"]}),
+        (5, {"size": 1.5 * x["size"]}),
+        (15, {"fault": "K"}),
+        (15, {"fault": f"{key.fault.kind} or K"}),
+        (5 * bool(key.fault.places), {"place": "1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16"}),
+    ]
+    for lost, changes in mistakes:
+        assert earned(marker(name, right | changes)) == ALL - lost, changes
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_no_fault_stands_out_in_the_raw_file(course, name):
+    """Undoing it would make no column much smoother, and no mass look more ordinary."""
+    record = pb.read_crossfloat(course / "students" / name)
+    discs = np.r_[1:9, 8:0:-1]
+
+    def roughness(data):
+        trims = data["test_trim"].value
+        columns = [trims - np.polyval(np.polyfit(discs, trims, 1), discs)]
+        for side in ("reference", "test"):
+            columns.append(np.diff(data[f"{side}_piston_temperature"].value, 2))
+            columns.append(data[f"{side}_mass"].value[1:] - 5)
+        return np.array([np.abs(column).max() for column in columns])
+
+    fault = Key.load(course, name).fault
+    assert fault.kind == "J" or np.all(roughness(record) < 1.7 * roughness(fault.mend(record)))
+
+
+def test_the_public_page_holds_no_answer(tmp_path):
+    notebook = read_chapter("assignment")
+    shown = [out.data["text/plain"] for cell in notebook.cells for out in cell.get("outputs", [])]
+    page = " ".join([*shown, *(cell.source for cell in notebook.cells)])
+    key = json.loads(assignments.student_files("Example", 1)[Path("keys", "example.json")])
+    assert f"{key['numbers']['area']:.4f}" not in page
+    assert not re.search(r"average out|share the reference|leads the budget|residuals follow", page)
+
+
+def test_sheets_in_any_form_are_marked_or_reported_and_stop_nothing(course, tmp_path):
+    given, sheets = tmp_path / "given", {}
+    for name in NAMES:
+        answers = from_key(Key.load(course, name)) | {"remedy": '=HYPERLINK("x")'}
+        sheets[name] = filled(course / "students" / name, answers)
+    commas = [[re.sub(r"(?<=\d)\.(?=\d)", ",", cell) for cell in row] for row in sheets[NAMES[1]]]
+    write(given / NAMES[0] / "answers.csv", sheets[NAMES[0]], "utf-16", delimiter="\t")
+    write(given / "upload 7" / "Antworten (1).CSV", commas, "cp1252", delimiter=";")
+    book = openpyxl.Workbook()
+    for row in sheets[NAMES[2]]:
+        book.active.append([float(x) if re.fullmatch(r"-?\d\.\d+e.*", x) else x for x in row])
+    book.save(given / "Student 03_4711_assignsubmission_file_answers.xlsx")
+    shutil.copytree(course / "students" / NAMES[2], given / NAMES[2])  # with the empty sheet
+    shutil.copytree(course / "students" / NAMES[3], given / NAMES[3])
+    (given / "student-05.ods").write_bytes(b"PK\x03\x04")
+    (given / "student-06.xlsx").write_bytes(b"no workbook")
+    write(given / NAMES[6] / "first.csv", sheets[NAMES[6]])
+    write(given / NAMES[6] / "second.csv", filled(course / "students" / NAMES[6], {"fault": "A"}))
+    odd = {"fault": "<script>alert(1)</script>", "pressure": "about 12"}
+    write(given / NAMES[7] / "answers.csv", filled(course / "students" / NAMES[7], odd))
+    write(given / "whose.csv", [row for row in sheets[NAMES[9]] if row[:1] != ["student"]])
+    (given / NAMES[0] / "report.pdf").write_bytes(b"%PDF")
+
+    run = pbuq("mark", course, given, "--out", tmp_path / "out")
+    assert run.exit_code == 0 and "whose.csv" in run.output
+    rows = rows_of(tmp_path / "out" / "marks.csv")
+    assert [(row["Status"], row["All numbers"]) for row in rows] == [
+        *[("marked", "58")] * 3,
+        ("blank", "0"),
+        *[("unreadable", "")] * 2,
+        ("several sheets", ""),
+        ("check", "0"),
+        *[("missing", "")] * 2,
+    ]
+    assert rows[0]["remedy"] == '\'=HYPERLINK("x")' and rows[0]["Task 2, the plot (of 7)"] == ""
+    assert "answers.csv, row 3: 'about 12' is not a number" in rows[7]["Remarks"]
+    pages = sorted((tmp_path / "out" / "feedback").iterdir())
+    assert [page.stem for page in pages] == NAMES and "58 of 58" in pages[0].read_text("utf-8")
+    assert "&lt;script&gt;" in pages[7].read_text("utf-8")
+    assert "<script" not in pages[7].read_text("utf-8")
+    assert pbuq("mark", course, given, "--out", tmp_path / "out").exit_code == 2
+
+
+@pytest.mark.parametrize(
+    ("item", "unit", "cells", "value"),
+    [
+        ("pressure", "Pa", ["12 018 659", "Pa"], 12018659),
+        ("pressure", "Pa", ["12.018659 MPa", "Pa"], 12018659),
+        ("pressure", "Pa", ["120.18659", "bar"], 12018659),
+        ("area", "mm^2", ["4.902498(68) mm²", "mm^2"], 4.902498),
+        ("head", "ppm", ["−0.01 %", "ppm"], -100),
+        ("size", "g", ["850 mg", ""], 0.85),
+        ("size", "ppm/K", ["6.4e-6", "1/K"], 6.4),
+        ("area", "mm^2", ["4", "902498", "mm^2"], None),  # a decimal comma, without quotes
+        ("area", "mm^2", ["4,902", "mm^2"], None),
+        ("size", "g", ["0.8 K", ""], None),
+    ],
+)
+def test_a_number_is_read_as_written_and_never_guessed(tmp_path, item, unit, cells, value):
+    file = write(tmp_path / "a.csv", [["item", "answer", "unit"], [item, *cells]])
+    sheet = Sheet.read(file, "a.csv")
+    if value is None:
+        with pytest.raises(pb.InputError, match="a.csv, row 2"):
+            sheet.number(item, unit)
+    else:
+        assert sheet.number(item, unit) == pytest.approx(value, rel=1e-12)
+
+
+@given(st.text(max_size=12), st.sampled_from(["pressure", "fault", "place", "size", "area"]))
+def test_no_text_stops_the_marking_or_earns_marks_elsewhere(course, text, item):
+    key = Key.load(course, NAMES[0])
+    sheet = Sheet.read(course / "students" / NAMES[0] / "answers.csv", "answers.csv")
+    entry = sheet.entries["student"]._replace(answer=text)
+    marked = Marker(key, replace(sheet, entries={item: entry}))
+    assert earned(marked) == earned(marked, 3) <= 10
+
+
+@pytest.mark.parametrize("options", [[], ["--seed", 4, "--force"], ["--force"]])
+@pytest.mark.parametrize("release", ["class-1", "class-2"])
+def test_a_latecomer_changes_nobodys_files(tmp_path, release, options):
+    folder = shutil.copytree(RELEASED / release, tmp_path / "class")
+    before = contents(folder)
+    seats = [path.name.replace("seat-", "Seat ") for path in (folder / "students").iterdir()]
+    (tmp_path / "names.txt").write_text("\n".join(["Late", *seats]))
+    assert pbuq("assignment", folder, "--roster", tmp_path / "names.txt", *options).exit_code == 0
+    assert before.items() <= contents(folder).items()
+    assert all((own / "answers.csv").exists() for own in (folder / "students").iterdir())
+    assert Key.load(folder, "late").student == "Late"
+    other_seed = pbuq("assignment", folder, "--roster", tmp_path / "names.txt", "--seed", 5)
+    assert other_seed.exit_code == 2 and "another seed" in other_seed.stderr
+
+
+def test_a_seed_and_a_name_still_give_the_same_tables():
+    files = assignments.class_set(["Another", "Seat 1"], 4)
+    for name in ("setup.csv", "masses.csv", "points.csv"):
+        path = Path("students", "seat-1", name)
+        assert files[path] == (RELEASED / "class-2" / path).read_bytes()
+
+
+@pytest.mark.parametrize("page", sorted(RELEASED.glob("class-1/keys/*.html")), ids=lambda x: x.stem)
+def test_a_class_of_the_first_release_is_marked_as_its_keys_say(marker, page):
+    text = " ".join(page.read_text("utf-8").split())
+    first, final = re.findall(r"A₀ = ([\d.]+)\(\d+\) mm², λ = (-?[\d.]+)\(", text)
+    answers = {"pressure": re.search(r"P = (\d+) Pa", text)[1]}
+    answers |= {"first_area": first[0], "first_distortion": first[1]}
+    marked = marker(
+        page.stem, answers | {"area": final[0], "distortion": final[1]}, page.parents[1]
+    )
+    assert [earned(marked, task) for task in (1, 2, 4)] == [10, 8, 10]
+    uncorrected = marker(page.stem, {"area": first[0], "distortion": first[1]}, page.parents[1])
+    assert earned(uncorrected) == 0
+
+
+def test_a_damaged_key_stops_only_its_own_student(tmp_path):
+    folder = shutil.copytree(RELEASED / "class-2", tmp_path / "class")
+    (folder / "keys" / "seat-1.json").write_text("{")
+    assert pbuq("mark", folder, folder / "students", "--out", tmp_path).exit_code == 0
+    assert [row["Status"] for row in rows_of(tmp_path / "marks.csv")] == ["no key", "blank"]
