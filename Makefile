@@ -3,10 +3,13 @@ BIN := .venv/bin
 BENCHMARKS ?= commands trials book intervals
 READY := .venv/.installed
 
-.PHONY: book test test-slow refresh benchmark clean
+.PHONY: book pdf test test-slow refresh benchmark clean
 
 book: $(READY)
 	$(BIN)/python tools/build.py
+
+pdf: $(READY)
+	$(BIN)/python tools/pdf.py
 
 test: $(READY)
 	$(BIN)/ruff check .

@@ -16,6 +16,12 @@ parse:
 html:
   extra_footer: Text and figures CC BY 4.0; code MIT. The papers' data keep their authors' credit.
 
+latex:
+  use_jupyterbook_latex: false  # tools/print_edition.py does its work, and needs less of TeX
+  latex_documents:
+    targetname: book.tex
+    title: Measurement uncertainty, recomputed
+
 # The one setting for publishing. With the repository's address here, every chapter gets Binder and
 # Colab buttons, and the exported notebooks install the package by themselves.
 repository:
@@ -26,7 +32,10 @@ sphinx:
   local_extensions:
     fresh_pages: tools
     launch_buttons: tools
+    outside_links: tools
+    print_edition: tools
     run_notebooks: tools
+    slider_frames: tools
     terms: tools
   extra_extensions: [sphinx_exercise, sphinx-mathjax-offline, sphinx.ext.autodoc]
   config:
@@ -40,6 +49,7 @@ sphinx:
     numfig_format: {figure: Figure %s}
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_context: {default_mode: auto}
     html_theme_options:
       navbar_persistent: []
     default_role: literal

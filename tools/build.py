@@ -1,26 +1,41 @@
-"""Build the book, hold what its chapters found against the ledger, and print the scoreboard."""
+"""Build the book and its slides, hold the chapters against the ledger, and print the scoreboard."""
 
 import shutil
 import sys
 
-from fingerprints import ROOT, recall
+from fingerprints import BUILD, ROOT, recall
 from fresh_pages import record_file, setting
 from jupyter_book.cli.main import main as jupyter_book
 from kept_runs import KeptRuns
+from nbformat import NotebookNode
+from slides import write_decks
 
 from pbuq_lite.companion.ledger import audit, scoreboard
 from pbuq_lite.companion.notebooks import chapter_paths, read_chapter
+from pbuq_lite.errors import InputError
 
-BUILD = ROOT / "_build"
 
-
-def problems() -> list[str]:
-    runs, messages = KeptRuns(BUILD / "runs"), []
+def chapter_runs() -> dict[str, NotebookNode]:
+    """The runs that the pages show."""
+    kept, runs = KeptRuns(BUILD / "runs"), {}
     for name, path in chapter_paths().items():
         page = path.relative_to(ROOT).with_suffix("").as_posix()
-        run = runs.run(page, read_chapter(name), timeout=None)  # the one that the page shows
-        messages += [f"{name}: {problem}" for problem in audit.problems(name, run)]
-    return messages
+        runs[name] = kept.run(page, read_chapter(name), timeout=None)
+    return runs
+
+
+def check(runs: dict[str, NotebookNode]) -> None:
+    """Stop if a chapter departs from the ledger."""
+    messages = [f"{name}: {each}" for name in runs for each in audit.problems(name, runs[name])]
+    if messages:
+        sys.exit("The built book is not as recorded:\n" + "\n".join(messages))
+
+
+def run_sphinx(*options: str) -> None:
+    try:
+        jupyter_book(["build", str(ROOT), "-W", "--keep-going", *options], standalone_mode=False)
+    except RuntimeError as error:
+        sys.exit(f"The book was not built: {error.__cause__ or error}")
 
 
 if __name__ == "__main__":
@@ -28,11 +43,12 @@ if __name__ == "__main__":
     if recall(record_file(BUILD / "html")).get("setting") != setting():
         for made in ("html", "jupyter_execute", ".doctrees"):  # or removed pages would linger
             shutil.rmtree(BUILD / made, ignore_errors=True)
+    run_sphinx()
+    runs = chapter_runs()
+    check(runs)
     try:
-        jupyter_book(["build", str(ROOT), "-W", "--keep-going"], standalone_mode=False)
-    except RuntimeError as error:
-        sys.exit(f"The book was not built: {error.__cause__ or error}")
-    if messages := problems():
-        sys.exit("The built book is not as recorded:\n" + "\n".join(messages))
+        write_decks(runs, BUILD / "html")
+    except InputError as error:
+        sys.exit(f"The slides were not built: {error}")
     print(f"\n{scoreboard.as_plain_text()}\n")
     print(f"Open the book: {(BUILD / 'html' / 'index.html').as_uri()}")

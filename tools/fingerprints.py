@@ -10,6 +10,10 @@ import pbuq_lite
 from pbuq_lite import resources
 
 ROOT = Path(__file__).resolve().parent.parent
+BUILD = ROOT / "_build"
+SOURCES = [ROOT / name for name in ("book", "tools", "_config.yml", "_toc.yml")]
+PDF = BUILD / "pbuq-lite.pdf"
+PDF_RECORD = BUILD / "pdf-sources.json"
 
 
 def digest(thing: Any) -> str:
@@ -32,10 +36,22 @@ def file_digests(*places: Path) -> dict[str, str]:
 def foundations() -> str:
     """Of what every notebook rests on: package, data, requirements, and what is installed."""
     package = Path(pbuq_lite.__file__).parent
-    tools = sorted(ROOT.glob("tools/*.py"))
+    tools = [
+        ROOT / "tools" / f"{name}.py" for name in ("kept_runs", "kernel_server", "warm_kernels")
+    ]
     files = file_digests(package, resources.DATA, ROOT / "requirements.txt", *tools)
     installed = {path.name for folder in sys.path for path in Path(folder).glob("*.dist-info")}
     return digest([files, sorted(installed), sys.version])
+
+
+def whole_book() -> str:
+    """Of all that the book is made from."""
+    files = file_digests(*SOURCES)
+    return digest([foundations(), files])
+
+
+def pdf_is_current() -> bool:
+    return PDF.exists() and recall(PDF_RECORD).get("sources") == whole_book()
 
 
 def recall(file: Path) -> dict[str, Any]:

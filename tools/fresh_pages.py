@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from docutils import nodes
-from fingerprints import ROOT, digest, file_digests, foundations, recall, remember
+from fingerprints import SOURCES, digest, file_digests, foundations, recall, remember
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from terms import glossary_terms
@@ -21,7 +21,7 @@ def record_file(output: Path) -> Path:
 
 def setting() -> str:
     """A digest of all but the pages' own texts. With another, no page can be kept."""
-    files = file_digests(ROOT / "book", ROOT / "_config.yml", ROOT / "_toc.yml")
+    files = file_digests(*SOURCES)
     pages = [name for name in files if name.endswith((".md", ".ipynb"))]
     return digest([foundations(), files | dict.fromkeys(pages), glossary_terms()])
 

@@ -10,6 +10,7 @@ from concurrent.futures import Future
 from contextlib import ExitStack
 from pathlib import Path
 
+from fingerprints import BUILD
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn
 from kept_runs import KeptRuns
@@ -38,7 +39,7 @@ class _Build:
         folder = Path(env.mystnb_config.execution_cache_path)
         shutil.rmtree(folder, ignore_errors=True)
         self._cache = get_cache(folder)
-        self._kept = KeptRuns(Path(app.outdir).parent / "runs")
+        self._kept = KeptRuns(BUILD / "runs")
         self._timeout = env.mystnb_config.execution_timeout
         pool = self._running.enter_context(side_by_side())
         # A long notebook that started last would leave the other cores idle.

@@ -18,7 +18,8 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
-      - run: make book
+      - run: .ci/install-tex
+      - run: make pdf book
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html

@@ -1,0 +1,48 @@
+"""A Sphinx extension for links to the parts of the site that Sphinx does not make: slides and PDF.
+
+The site has the PDF, and the paragraph that links to it, only while that PDF is up to date.
+"""
+
+import shutil
+from pathlib import Path
+
+from docutils import nodes
+from fingerprints import PDF, pdf_is_current
+from slides import DECKS
+from sphinx import addnodes
+from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
+from sphinx.transforms.post_transforms import SphinxPostTransform
+from sphinx.util.osutil import relative_uri
+
+
+class LinkOutside(SphinxPostTransform):
+    default_priority = 5  # before Sphinx finds that they are no pages of its own
+
+    def run(self, **options: object) -> None:
+        in_site = self.app.builder.format == "html"
+        for link in list(self.document.findall(addnodes.pending_xref)):
+            target = link["reftarget"]
+            if target == PDF.name and not (in_site and pdf_is_current()):
+                link.parent.parent.remove(link.parent)
+            elif target.startswith(DECKS) and not in_site:
+                link.replace_self(link.children)
+            elif target == PDF.name or target.startswith(DECKS):
+                file = target if target == PDF.name else f"{target}.html"
+                address = relative_uri(self.env.docname, file)
+                link.replace_self(nodes.reference("", "", *link.children, refuri=address))
+
+
+def _place_pdf(app: Sphinx, env: BuildEnvironment) -> list[str]:
+    """Returns the page with the link, which must be written again."""
+    copy = Path(app.outdir, PDF.name)
+    copy.unlink(missing_ok=True)
+    if app.builder.format == "html" and pdf_is_current():
+        shutil.copy(PDF, copy)
+    return [app.config.root_doc]
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.add_post_transform(LinkOutside)
+    app.connect("env-updated", _place_pdf)
+    return {"parallel_read_safe": True}
