@@ -85,7 +85,7 @@ def test_stored_cells_were_all_run_in_order_and_are_clean(name):
         assert not any("nbval" in word.lower() for word in [*tags(cell), cell.source])
         for output in cell.outputs:
             assert output.output_type != "error" and output.get("name") != "stderr"
-            assert "image/png" not in output.get("data", {})
+            assert not {"image/png", "text/html"} & set(output.get("data", {}))
             text = output.get("text") or output.data["text/plain"]
             assert not re.search(r"(^|\s)/\w+/\w|\d{4}-\d\d-\d\d|\d:\d\d:\d\d|0x[0-9a-f]{6}", text)
             if text.startswith("<Figure"):

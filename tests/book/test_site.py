@@ -1,15 +1,9 @@
 """The built book in a real browser, served under a sub-path."""
 
-import functools
-import http.server
-import os
-import shutil
-import threading
 from urllib.parse import unquote, urldefrag
 
 import pytest
 import yaml
-from playwright.sync_api import sync_playwright
 
 from pbuq_lite import resources
 
@@ -19,33 +13,6 @@ PAGES = [
     CONTENTS["root"],
     *(page["file"] for part in CONTENTS["parts"] for page in part["chapters"]),
 ]
-
-
-class Handler(http.server.SimpleHTTPRequestHandler):
-    def translate_path(self, path):
-        inside = path.startswith("/some/folder/")
-        return super().translate_path(path.removeprefix("/some/folder") if inside else "/nowhere")
-
-    def log_message(self, *arguments):
-        pass
-
-
-@pytest.fixture(scope="module")
-def site():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not (chromium and (SITE / "index.html").exists()):
-        reason = "the book is not built; run make book" if chromium else "Chromium is not installed"
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"no browser tests: {reason}")
-    server = http.server.ThreadingHTTPServer(
-        ("127.0.0.1", 0), functools.partial(Handler, directory=SITE)
-    )
-    threading.Thread(target=server.serve_forever, daemon=True).start()
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
-        context = browser.new_context(viewport={"width": 375, "height": 700})
-        yield context, f"http://127.0.0.1:{server.server_port}/some/folder/"
-        browser.close()
-    server.shutdown()
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -60,6 +27,7 @@ def test_a_page_is_whole_offline_and_fits_a_phone(site, name):
     page.route(lambda url: not url.startswith(root), refuse)
     page.on("response", lambda response: response.status >= 400 and failed.append(response.url))
     page.on("pageerror", lambda error: failed.append(error.message))
+    page.on("console", lambda line: line.type == "error" and failed.append(line.text))
     page.goto(f"{root}{name}.html")
     page.evaluate("window.MathJax?.startup?.promise")
     page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
@@ -71,6 +39,8 @@ def test_a_page_is_whole_offline_and_fits_a_phone(site, name):
         copy.querySelectorAll('pre, code, .math, .sig').forEach(each => each.remove());
         return copy.textContent }""")
     assert not [mark for mark in ("$", "\\", "**", "&#", "](") if mark in words]
+    page.evaluate("""Promise.all([...document.images].map(image => {
+        image.loading = 'eager'; return image.decode() }))""")
     images = page.eval_on_selector_all(
         "article img", "all => all.map(x => [x.naturalWidth, x.alt])"
     )
