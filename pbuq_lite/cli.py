@@ -320,22 +320,23 @@ def assignment(
 def mark(folder: Path, submissions: Path, out: Path, force: bool) -> None:
     """Mark the answer sheets in the folder SUBMISSIONS against the keys of CLASS.
 
-    Writes marks.csv, and a page for each student in the folder feedback.
+    Writes marks.csv, and a page for each student in the folder feedback. With --force, the marks
+    that you have judged are carried over, and the old table is kept beside the new.
     """
-    from pbuq_lite.companion.classroom import feedback
+    from pbuq_lite.companion.classroom import feedback, marks_table
     from pbuq_lite.companion.saving import check_free, save
 
     table = out / "marks.csv"
     check_free([table], force)
     scripts, strays = feedback.mark_class(folder, submissions)
     pages = {out / "feedback" / f"{x.folder}.html": feedback.feedback_page(x) for x in scripts}
-    save({table: feedback.marks_csv(scripts), **pages}, force)
+    save({**marks_table.table_files(scripts, table), **pages}, force)
     for script in scripts:
         if script.status != "marked":
             _echo_text(". ".join([f"{script.student}: {script.status}", *script.remarks]))
     for remark in strays:
         _echo_text(f"Note: {remark}")
-    marked = sum(bool(script.marks) for script in scripts)
+    marked = sum(bool(script.answers) for script in scripts)
     click.echo(f"Marked {marked} of {len(scripts)}. Wrote {table} and {out / 'feedback'}")
 
 

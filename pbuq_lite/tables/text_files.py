@@ -1,8 +1,10 @@
 """From a CSV file to a grid of cells, whatever its encoding and its separator."""
 
 import codecs
+import contextlib
 import csv
 import io
+import itertools
 import re
 from collections.abc import Collection
 from pathlib import Path
@@ -61,10 +63,10 @@ def _decode(file: Path, faults: Faults) -> str:
 
 
 def _split(text: str, names: Collection[str]) -> dict[int, list[Any]]:
-    def reader(delimiter: str) -> Any:
+    def reader(delimiter: str, strict: bool = False) -> Any:
         lines = io.StringIO(text.replace("\r\r\n", "\n"), newline=None)
         spaced = delimiter != "\t"
-        return csv.reader(lines, delimiter=delimiter, skipinitialspace=spaced)
+        return csv.reader(lines, delimiter=delimiter, skipinitialspace=spaced, strict=strict)
 
     def header_names(delimiter: str) -> int:
         lines = text[:50_000].splitlines()
@@ -73,6 +75,10 @@ def _split(text: str, names: Collection[str]) -> dict[int, list[Any]]:
         return max((len(row & set(names)) for row in bare), default=0)
 
     delimiter = max(",;\t|", key=header_names)
+    separator = re.escape(delimiter)
+    with contextlib.suppress(csv.Error):
+        list(itertools.islice(reader(delimiter, strict=True), MOST_ROWS))
+        separator += r"(?! [^\W\d])"  # all quotes are closed, so a comma before a word is prose
     rows: dict[int, list[Any]] = {}
     number = 0
     try:
@@ -80,7 +86,8 @@ def _split(text: str, names: Collection[str]) -> dict[int, list[Any]]:
         for number, row in enumerate(reader(delimiter), 1):
             if number > MOST_ROWS * 60 or len(rows) > MOST_ROWS:
                 raise InputError(f"the file is over the limit of {MOST_ROWS} rows; shorten it")
-            if any(line.count(delimiter) > 3 for cell in row for line in cell.split("\n")[1:]):
+            further_lines = (line for cell in row for line in cell.split("\n")[1:])
+            if any(len(re.findall(separator, line)) > 3 for line in further_lines):
                 raise csv.Error("a quotation mark is not closed")
             if any(cells := [trimmed(cell) for cell in row]):
                 rows[number] = cells

@@ -267,6 +267,11 @@ def test_sheets_in_any_form_are_marked_or_reported_and_stop_nothing(course, tmp_
         ("pressure", "Pa", ["12.018659 MPa", "Pa"], 12018659),
         ("pressure", "Pa", ["120.18659", "bar"], 12018659),
         ("area", "mm^2", ["4.902498(68) mm²", "mm^2"], 4.902498),
+        ("area", "mm^2", ["4.902498 ± 0.000068", "mm^2"], 4.902498),
+        ("area", "mm^2", ["A0 = (4.902498 +/- 0.000068)e-6 m^2", "mm^2"], 4.902498),
+        ("area", "mm^2", ["4.902498 mm² ± 14 ppm", ""], 4.902498),
+        ("distortion", "ppm/MPa", ["1.33e-12 1/Pa", "ppm/MPa"], 1.33),
+        ("correlation", "", ["≈ -0.1", ""], -0.1),
         ("head", "ppm", ["−0.01 %", "ppm"], -100),
         ("size", "g", ["850 mg", ""], 0.85),
         ("size", "ppm/K", ["6.4e-6", "1/K"], 6.4),
@@ -283,6 +288,71 @@ def test_a_number_is_read_as_written_and_never_guessed(tmp_path, item, unit, cel
             sheet.number(item, unit)
     else:
         assert sheet.number(item, unit) == pytest.approx(value, rel=1e-12)
+
+
+def of_kind(course, kind):
+    return next(name for name in NAMES if Key.load(course, name).fault.kind == kind)
+
+
+@pytest.mark.parametrize(
+    ("kind", "item", "text"),
+    [
+        ("B", "place", "{0}-16"),
+        ("B", "place", "Aug-16"),
+        ("F", "place", "D{0}"),
+        ("C", "place", "point {0} (2nd load)"),
+        ("A", "pressure", "{MPa:.6f}"),
+        ("A", "pressure", "{pressure:.2E}"),
+        ("A", "area", "{area:.0f}"),
+    ],
+)
+def test_an_answer_that_may_be_right_is_sent_to_the_lecturer(course, marker, kind, item, text):
+    key = Key.load(course, name := of_kind(course, kind))
+    pressure, area = key.numbers["pressure"], 1e6 * key.numbers["area"]
+    text = text.format(*key.fault.places, pressure=pressure, MPa=pressure / 1e6, area=area)
+    marked = marker(name, from_key(key) | {item: text})
+    assert len(marked.doubts) == 1 and text in marked.doubts[0]
+
+
+@pytest.mark.parametrize("text", ["Fault E", "e)", "E - a reference disc"])
+def test_a_letter_may_come_with_words(course, marker, text):
+    key = Key.load(course, name := of_kind(course, "E"))
+    prose = {"fault": text, "who_is_right": "I am.\nThe area, masses, air, oil, and g are shared."}
+    assert earned(marker(name, from_key(key) | prose)) == ALL
+
+
+def test_other_files_and_accents_confuse_nothing_and_misplaced_answers_are_reported(tmp_path):
+    course, given, names = tmp_path / "class", tmp_path / "given", ["Siège A", "Siège B", "Siège C"]
+    (tmp_path / "names.txt").write_text("\n".join(names), "utf-8")
+    pbuq("assignment", course, "--roster", tmp_path / "names.txt", "--seed", 1)
+    a, b, c = (
+        filled(course / "students" / name, from_key(Key.load(course, name)))
+        for name in ("siège-a", "siège-b", "siège-c")
+    )
+    write(given / "Sie\u0300ge A" / "sheet.csv", [row for row in a if row[:1] != ["student"]])
+    write(given / "Sie\u0300ge A" / "residuals.csv", [["P", "residual"], [1, 2]])
+    (given / "Sie\u0300ge A" / "code.zip").write_bytes(b"PK")
+    write(given / "upload.csv", b, "mac-roman")
+    moved = [[*row[:3], "", row[4], row[3]] if len(row) == 5 else row for row in c[2:]]
+    write(given / "Siège C.csv", c[:2] + moved)
+    pbuq("mark", course, given, "--out", tmp_path / "out")
+    rows = rows_of(tmp_path / "out" / "marks.csv")
+    statuses = [(row["Status"], row["All numbers"]) for row in rows]
+    assert statuses == [("marked", "58"), ("check", "58"), ("unreadable", "")]
+    assert "row 3: an answer stands outside" in rows[2]["Remarks"]
+
+
+def test_marking_again_keeps_what_the_lecturer_typed(course, tmp_path):
+    command = ["mark", course, course / "students", "--out", tmp_path]
+    assert "Marked 0 of 10" in pbuq(*command).output
+    assert "mm²" not in (tmp_path / "feedback" / "student-01.html").read_text("utf-8")
+    rows = rows_of(table := tmp_path / "marks.csv")
+    rows[3]["Task 2, the plot (of 7)"], rows[3]["All numbers"] = "6,5", "3"
+    typed = [rows[0].keys(), *(row.values() for row in reversed(rows))]
+    saved = write(table, typed, "cp1252", delimiter=";").read_bytes()
+    assert pbuq(*command, "--force").exit_code == 0
+    assert [row["Task 2, the plot (of 7)"] for row in rows_of(table)][2:5] == ["", "6,5", ""]
+    assert (tmp_path / "marks-earlier-1.csv").read_bytes() == saved
 
 
 @given(st.text(max_size=12), st.sampled_from(["pressure", "fault", "place", "size", "area"]))

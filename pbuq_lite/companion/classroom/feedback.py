@@ -1,20 +1,14 @@
-"""Marking a whole class: a table of marks for the lecturer, and a page for each student."""
+"""Marking a whole class, and the page that tells each student the outcome."""
 
-import csv
-import io
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from pbuq_lite.companion.classroom.keys import Key
 from pbuq_lite.companion.classroom.marking import JUDGED, Mark, Marker
-from pbuq_lite.companion.classroom.sheets import IN_WORDS, Sheet
 from pbuq_lite.companion.classroom.submissions import Submissions
 from pbuq_lite.companion.notebooks.page import markdown_to_html
-from pbuq_lite.companion.saving import inert
 from pbuq_lite.errors import InputError
 from pbuq_lite.uncertainty.notation import as_text, markdown_table
-
-_TASKS = range(1, 6)
 
 
 @dataclass
@@ -36,18 +30,19 @@ def mark_class(folder: Path, handed_in: Path) -> tuple[list[Script], list[str]]:
     if not names:
         raise InputError(f"{folder} has no keys; give the folder that `pbuq assignment` wrote")
     submissions = Submissions(handed_in, names)
-    scripts = [
-        _script(folder, name, submissions.sheets[name], submissions.remarks[name]) for name in names
-    ]
-    return scripts, submissions.remarks[""]
+    scripts = [_script(folder, name, submissions) for name in names]
+    return scripts, submissions.remarks[""] + submissions.other_files[""]
 
 
-def _script(folder: Path, name: str, sheets: list[Sheet], remarks: list[str]) -> Script:
+def _script(folder: Path, name: str, submissions: Submissions) -> Script:
+    sheets, remarks = submissions.sheets[name], submissions.remarks[name]
     try:
         key = Key.load(folder, name)
     except InputError as error:
         return Script(name, name, "no key", [*remarks, " ".join(str(error).split())])
     filled = [sheet for sheet in sheets if sheet.answers]
+    if not filled:
+        remarks = remarks + submissions.other_files[name]
     if not filled and (remarks or not sheets):
         return Script(name, key.student, "unreadable" if remarks else "missing", remarks)
     if any(sheet.answers != filled[0].answers for sheet in filled):
@@ -59,25 +54,11 @@ def _script(folder: Path, name: str, sheets: list[Sheet], remarks: list[str]) ->
     return Script(name, key.student, status, remarks + marker.doubts, marker.marks, sheet.answers)
 
 
-def marks_csv(scripts: list[Script]) -> bytes:
-    """With the mark by which a spreadsheet knows UTF-8."""
-    text = io.StringIO()
-    writer = csv.writer(text)
-    numerical = [*(f"Task {task}, numbers" for task in _TASKS), "All numbers"]
-    judged = [f"{part} (of {marks})" for part, marks in JUDGED.items()]
-    writer.writerow(["Student", "Status", *numerical, *judged, *IN_WORDS, "Remarks"])
-    for script in scripts:
-        earned = [sum(x.earned for x in script.marks if x.task == task) for task in _TASKS]
-        marks = [*earned, sum(earned)] if script.marks else [""] * len(numerical)
-        texts = [*(script.answers.get(item, "") for item in IN_WORDS), "; ".join(script.remarks)]
-        room = [""] * len(judged)
-        writer.writerow([inert(script.student), script.status, *marks, *room, *map(inert, texts)])
-    return text.getvalue().encode("utf-8-sig")
-
-
 def feedback_page(script: Script) -> str:
     parts = ["# Calibrate a pressure balance: feedback", f"**For {as_text(script.student)}.**"]
-    if script.marks:
+    if script.status == "blank":  # the key would spoil a second attempt
+        parts.append("Your answer sheet was blank. Please speak to your lecturer.")
+    elif script.marks:
         earned = sum(mark.earned for mark in script.marks)
         out_of = sum(mark.out_of for mark in script.marks)
         parts.append(

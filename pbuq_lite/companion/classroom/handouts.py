@@ -16,15 +16,18 @@ balances, at eight loads going up and then going down. The data are synthetic, a
 record has exactly one fault. Hand in the sheet `answers.csv`, filled in and saved as CSV or as
 `.xlsx`, a report of at most three pages, and your code.
 
-1. **One point by hand** (15 marks). For point 1 as it is recorded, compute the pressure at the test
-   piston. Give the effect of each of the five corrections in ppm, with its sign.
+1. **One point by hand** (15 marks). For point 1 as it is recorded, compute the pressure that the
+   reference balance applies at the test piston, to better than 1 ppm. Give the effect on it of each
+   of the five corrections in ppm, with its sign.
 2. **A first calibration** (15 marks). Find A₀ and λ from the record as it stands, by an unweighted
-   line or by `pbuq calibrate` without options. Plot the residuals of both series.
-3. **The fault** (25 marks). Say which of the faults below it is, where it is, and how large. What
-   is your evidence, and which other explanation did you rule out?
+   line or by `pbuq calibrate` without options. Plot the residuals, and show which points were taken
+   going up and which going down.
+3. **The fault** (25 marks). Say which of the faults below it is, where it is, and how large. Its
+   size is the largest error that it makes in a mass, a temperature or a coefficient, without a
+   sign. What is your evidence, and which other explanation did you rule out?
 4. **The result** (25 marks). Deal with the fault, and say how. State A₀ and λ with their standard
    uncertainties and correlation, properly rounded in your report. Name the largest source of
-   uncertainty.
+   uncertainty. The numbers of this task count only if both A₀ and λ are right.
 5. **A colleague's claim** (20 marks). A colleague fits your corrected points with `fit_line`,
    giving each point its full uncertainty. Compute the colleague's u(A₀), and explain in a few
    sentences which of you is right.
@@ -43,7 +46,8 @@ def key_text(key: Key) -> str:
 
 {markdown_table(["Task", "Part", "Answer", "Marks"], rows, "rllr")}
 
-**How the fault shows.** {KINDS[key.fault.kind].sign}
+**How the fault shows.** {KINDS[key.fault.kind].sign} (Fault K is on the students' list, but is not
+dealt, because it would show in the raw file.)
 
 **What `pbuq mark` gives**
 {SCHEME}

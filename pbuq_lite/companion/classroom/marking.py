@@ -1,5 +1,6 @@
 """The marking scheme, and one answer sheet marked by it."""
 
+import math
 import re
 from typing import NamedTuple
 
@@ -17,6 +18,9 @@ JUDGED = {
     "Task 4, remedy, rounding and source": 10,
     "Task 5, the explanation": 15,
 }
+_SEE_NOTE = "See the note below."
+_LETTER = re.compile(r"(?i)(?:fault\s+)?\(?([a-z])\s*([.):].*|[-–] .{4,})?")
+_PLAIN_PLACES = re.compile(r"(?i)(\d|points?|discs?|d|from|on|and|[\s,;&])*")
 _LINE_WITHIN = f"{1e6 * AREA_WITHIN:g} ppm in A₀ and {DISTORTION_WITHIN} ppm/MPa in λ"
 SCHEME = f"""
 1. 10 for the pressure within 1 ppm. 1 for each correction, with its sign, within 3 % or 0.5 ppm.
@@ -40,12 +44,13 @@ class Mark(NamedTuple):
 
 
 class Marker:
-    """`marks` has a row for each part. `doubts` are the answers that could not be read."""
+    """`marks` has a row for each part. `doubts` are the answers that a person should look at."""
 
     def __init__(self, key: Key, sheet: Sheet) -> None:
         self._key, self._sheet = key, sheet
         self.marks: list[Mark] = []
         self.doubts: list[str] = []
+        self._doubted: set[str] = set()
         self._one_point()
         self._first_calibration()
         self._fault()
@@ -65,13 +70,17 @@ class Marker:
 
     def _fault(self) -> None:
         fault, text = self._key.fault, self._sheet.text("fault")
-        letter = re.fullmatch(r"\(?([A-Za-z])\s*([.):].*)?", text)
+        letter = _LETTER.fullmatch(text)
         if text and not letter:
-            self.doubts.append(f"{self._sheet.file}: the fault {quoted(text)} is not one letter")
+            self._doubt("fault", "is not one letter")
         found = bool(letter and letter[1].upper() == fault.kind)
         self._add("fault", f"{fault.kind}. {KINDS[fault.kind].what}", 5, found)
-        places = sorted(map(int, re.findall(r"\d{1,3}", self._sheet.text("place"))))
+        text = self._sheet.text("place")
+        places = sorted(map(int, re.findall(r"\d{1,3}", text)))
         is_placed = not fault.places or places == fault.places
+        is_plain = len(places) == len(fault.places) and _PLAIN_PLACES.fullmatch(text)
+        if found and text and not is_placed and not is_plain:
+            self._doubt("place", f"does not plainly name {KINDS[fault.kind].place}")
         expected = " and ".join(map(str, fault.places)) or "none"
         needs = "" if found else "This counts only with the right fault."
         self._add("place", expected, 5, found and is_placed, needs)
@@ -83,9 +92,9 @@ class Marker:
     def _result(self) -> None:
         key, line = self._key, self._line("")
         off = distance(line, key.line()) if line else float("inf")
-        is_uncorrected = bool(line and min(distance(line, x) for x in key.uncorrected) <= off)
-        right = off <= 1 and not is_uncorrected
-        comment = "This is nearer to the result with the fault left in." if is_uncorrected else ""
+        from_uncorrected = min(distance(line, x) for x in key.uncorrected) if line else off
+        right = off <= 1 and off < from_uncorrected
+        comment = "The fault is still in this result." if from_uncorrected <= min(off, 1) else ""
         self._add_line("", "A₀ and λ with the fault put right", 10, right, comment)
         needs = "" if right else "This counts only with the right A₀ and λ."
         self._close("u_area", 3, 0.1 * key.numbers["u_area"], ".1f", needs)
@@ -121,10 +130,23 @@ class Marker:
 
     def _number(self, item: str, unit: str) -> float | None:
         try:
-            return self._sheet.number(item, unit)
+            given = self._sheet.number(item, unit)
         except InputError as error:
+            self._doubted.add(item)
             self.doubts.append(str(error))
             return None
+        expected = self._key.numbers[item]
+        if given and expected:
+            thousands = (math.log10(abs(given)) - math.log10(abs(expected))) / 3
+            if round(thousands) and abs(thousands - round(thousands)) < 0.015:
+                self._doubt(item, "is off by a power of 1000; is its unit or decimal mark wrong?")
+        if item == "pressure" and re.fullmatch(r"\d[.,]\d{1,5}E\+\d\d", self._sheet.text(item)):
+            self._doubt(item, "may have been rounded by a spreadsheet")
+        return given
+
+    def _doubt(self, item: str, why: str) -> None:
+        self._doubted.add(item)
+        self.doubts.append(f"{self._sheet.where(item)}: {quoted(self._sheet.text(item))} {why}")
 
     def _line(self, prefix: str) -> tuple[float, float] | None:
         area, distortion = (
@@ -136,6 +158,7 @@ class Marker:
         task, question, _ = ITEMS[item]
         earned = out_of if right else 0
         given = self._sheet.text(item)
+        comment = _SEE_NOTE if item in self._doubted else comment
         self.marks.append(Mark(task, question, given, expected, earned, out_of, comment))
 
     def _add_line(
@@ -144,5 +167,7 @@ class Marker:
         texts = (self._sheet.text(prefix + name) for name in ("area", "distortion"))
         given = " and ".join(filter(None, texts))
         expected = "{:.6f} mm² and {:.3f} ppm/MPa".format(*self._key.line(prefix))
+        if self._doubted & {f"{prefix}area", f"{prefix}distortion"}:
+            comment = _SEE_NOTE
         task, earned = ITEMS[f"{prefix}area"].task, out_of if right else 0
         self.marks.append(Mark(task, part, given, expected, earned, out_of, comment))

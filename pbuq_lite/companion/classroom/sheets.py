@@ -24,7 +24,7 @@ class Item(NamedTuple):
 
 
 ITEMS = {
-    "pressure": Item(1, "The applied pressure at the test piston at point 1", "Pa"),
+    "pressure": Item(1, "The applied pressure at the test piston at point 1 (to 1 Pa)", "Pa"),
     "buoyancy": Item(1, "The effect of the air's buoyancy on it (with its sign)", "ppm"),
     "thermal": Item(1, "The effect of the temperature", "ppm"),
     "elastic": Item(1, "The effect of the elastic distortion", "ppm"),
@@ -33,8 +33,8 @@ ITEMS = {
     "first_area": Item(2, "A₀ from the record as it stands (six decimals)", "mm^2"),
     "first_distortion": Item(2, "λ from the record as it stands (three decimals)", "ppm/MPa"),
     "fault": Item(3, "The fault's letter"),
-    "place": Item(3, "Its place (if it has one)"),
-    "size": Item(3, "Its size: the largest error of a recorded value"),
+    "place": Item(3, "Its place if it has one (such as 7 or D2 and D5)"),
+    "size": Item(3, "Its size: the largest error that it makes in the record"),
     "remedy": Item(4, "How you dealt with it (one line)"),
     "area": Item(4, "A₀ (six decimals)", "mm^2"),
     "distortion": Item(4, "λ (three decimals)", "ppm/MPa"),
@@ -48,6 +48,7 @@ ITEMS = {
 IN_WORDS = ("remedy", "largest_source", "who_is_right")
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 _HEADINGS = ("item", "task", "question", "answer", "unit")
+_DIGITS, _PLUS_MINUS = r"[-+−]?[\d.,]+(?:[eE][-+]?\d+)?", r"(?:±|\+/?-)"
 _IN_SI = {
     "Pa": "Pa",
     "ppm": "",
@@ -63,6 +64,10 @@ def empty_sheet(student: str) -> bytes:
     """With the mark by which a spreadsheet knows UTF-8."""
     rows: list[Any] = [_HEADINGS, ["student", "", "Your name as it is here", inert(student), ""]]
     rows += [[name, item.task, item.question, "", item.unit] for name, item in ITEMS.items()]
+    rows += [
+        [],
+        ["", "", "Write one number in the column answer. Change the unit if yours differs."],
+    ]
     rows += [[], ["", "", "The faults to choose from"]]
     for letter, kind in KINDS.items():
         place = f" Place: {kind.place}." if kind.place else ""
@@ -70,6 +75,10 @@ def empty_sheet(student: str) -> bytes:
     text = io.StringIO()
     csv.writer(text).writerows(rows)
     return text.getvalue().encode("utf-8-sig")
+
+
+class NoSheet(InputError):
+    """The file shows no sign of being an answer sheet."""
 
 
 class _Entry(NamedTuple):
@@ -80,14 +89,17 @@ class _Entry(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    """The rows that a student has filled in, by item."""
+    """The rows that a student has filled in, by item, and those written on in another column."""
 
     file: str
     entries: dict[str, _Entry]
+    misplaced: tuple[int, ...] = ()
 
     @classmethod
     def read(cls, path: Path, label: str) -> Self:
         """Errors call the file by its `label`."""
+        if path.suffix.lower() == ".zip":
+            raise NoSheet(f"{label}: unpack it")
         if path.suffix.lower() not in SUFFIXES:
             raise InputError(f"{label}: save it as CSV or as .xlsx")
         faults = Faults()
@@ -98,6 +110,7 @@ class Sheet:
         assert grid is not None
         headings: list[str] = []
         entries: dict[str, _Entry] = {}
+        misplaced = []
         for number, cells in grid.rows.items():
             if not {"item", "answer"} <= set(headings):
                 headings = [key(cell) for cell in cells]
@@ -108,9 +121,16 @@ class Sheet:
                 if item in entries:
                     raise InputError(f"{label}, row {number}: {item} is answered a second time")
                 entries[item] = _Entry(number, row["answer"], shown(row.get("unit", "")))
+            elif item in ITEMS:
+                after_question = {shown(cell) for cell in cells[headings.index("answer") :]}
+                if after_question - {"", ITEMS[item].unit}:
+                    misplaced.append(number)
         if not {"item", "answer"} <= set(headings):
-            raise InputError(f"{label}: it lacks the headings item and answer")
-        return cls(label, entries)
+            raise NoSheet(f"{label}: it lacks the headings item and answer")
+        return cls(label, entries, tuple(misplaced))
+
+    def where(self, item: str) -> str:
+        return f"{self.file}, row {self.entries[item].row}"
 
     def text(self, item: str) -> str:
         """As the student's editor shows it; empty if there is no answer."""
@@ -124,7 +144,7 @@ class Sheet:
         """In this `unit`, whichever the student has written. None if there is no answer."""
         if item not in self.entries:
             return None
-        row, cell, written = self.entries[item]
+        _, cell, written = self.entries[item]
         marks = decimal_marks(self._terms(entry.answer)[0][0] for entry in self.entries.values())
         try:
             (digits, own_unit), *others = self._terms(cell)
@@ -135,9 +155,15 @@ class Sheet:
             in_si = _IN_SI.get(unit, "")
             return value * conversion(written, in_si).scale / conversion(unit, in_si).scale
         except InputError as error:
-            raise InputError(f"{self.file}, row {row}: {error}") from None
+            raise InputError(f"{self.where(item)}: {error}") from None
 
     @staticmethod
     def _terms(cell: Any) -> list[tuple[Any, str]]:
-        """Without an uncertainty in brackets, as in 4.902498(68)."""
-        return terms_of(re.sub(r"(?<=\d)\(\d+\)", "", cell) if type(cell) is str else cell)
+        """Of the value alone: without a name before it, or an uncertainty after it."""
+        if type(cell) is not str:
+            return terms_of(cell)
+        text = re.sub(r"^([^=≈]{0,12}[=≈]|~)\s*", "", cell[:100])
+        text = re.sub(r"(?<=\d)\(\d+\)", "", text)  # 4.902498(68)
+        text = re.sub(rf"^\(?({_DIGITS})\s*{_PLUS_MINUS}\s*{_DIGITS}\)?", r"\1", text)
+        text = re.sub(rf"(?<=.)\s*{_PLUS_MINUS}.*", "", text)  # 4.902498 mm² ± 14 ppm
+        return terms_of(re.sub(r"(?<=\d) 1/", " /", text))
