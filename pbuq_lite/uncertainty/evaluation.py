@@ -38,6 +38,7 @@ class Evaluator:
         self._model, self._sources, self._constants = model, sources, constants
         self._singly = self._as_arrays_of_one
         self._checked = not isinstance(model, ForArrays)
+        self._only_reads = True
         self.takes_arrays = True
         #: Whether some trials that were to go at once had to be taken one by one.
         self.fell_back = False
@@ -70,11 +71,20 @@ class Evaluator:
             if not self._checked:
                 return self._at_once(blocks, count)
             if self.takes_arrays and count > 1:
-                together = self._at_once([block.copy() for block in blocks], count)
+                together = self._sparing_the_draws(blocks, count)
                 if self._confirmed(together, blocks):
                     return together
                 self.fell_back = True
             return self._singly(blocks, count)
+
+    def _sparing_the_draws(self, blocks: Blocks, count: int) -> Results:
+        """A model may write to its arguments. Only such a model is given copies, which are slow."""
+        if self._only_reads:
+            try:
+                return self._at_once([_read_only(block) for block in blocks], count)
+            except Exception:  # any other failure comes again below
+                self._only_reads = False
+        return self._at_once([block.copy() for block in blocks], count)
 
     def _confirmed(self, together: Results, blocks: Blocks) -> bool:
         """Whether the most extreme trials give the same alone. They are the likeliest to branch."""
@@ -134,6 +144,12 @@ def _joined(returned: list[Any]) -> Any:
     if isinstance(first, tuple | list):
         return [along_trials([result[i] for result in returned]) for i in range(len(first))]
     return along_trials(returned)
+
+
+def _read_only(block: Array) -> Array:
+    view = block.view()
+    view.flags.writeable = False
+    return view
 
 
 def _attempt(style: Callable[[Blocks, int], Results], blocks: Blocks, count: int) -> Results | None:

@@ -261,3 +261,13 @@ def test_one_end_that_is_off_fails_a_validation():
     run = pb.Simulation.from_samples(np.random.default_rng(1).normal(size=400_000).clip(max=1.5))
     test = pb.validate(pb.propagate(identity, NORMAL), run)
     assert test.low < test.tolerance < test.high and not test.valid
+
+
+def test_a_model_that_writes_to_its_arguments_gives_the_same_result():
+    def in_place(x, y):
+        x *= y
+        return x
+
+    inputs = {"x": stats.norm(2, 1), "y": stats.norm(3, 1)}
+    expected = pb.monte_carlo(lambda x, y: x * y, inputs, 100_000, 1).samples
+    np.testing.assert_array_equal(pb.monte_carlo(in_place, inputs, 100_000, 1).samples, expected)

@@ -21,7 +21,7 @@ import numpy as np
 import pbuq_lite as pb
 
 MILLION = 1_000_000
-REPEATS = 3
+REPEATS, TURNS = 3, 5
 DRAWS = "One thread drawing 172 million normal numbers"
 PLAIN = "A million plain trials of the cross-float"
 WITHOUT_AVX512 = {
@@ -112,17 +112,27 @@ def in_a_process(name: str, environment: dict[str, str]) -> tuple[float, float]:
     return json.loads(run.stdout.splitlines()[-1])
 
 
-def speed() -> None:
-    print("| Case | Time / s | Relative to the draws | Peak memory / MB |\n|:--|--:|--:|--:|")
-    runs = [(name, "", {}) for name in cases()]
+def against_the_draws() -> None:
+    """In turns, since a shared machine's speed drifts by more than the margin."""
+    print("| A million plain trials, relative to the draws | Median | Range |\n|:--|--:|--:|")
+    settings: dict[str, dict[str, str]] = {"With all of the processor's instructions": {}}
     if platform.machine() == "x86_64":
-        runs += [(name, ", without AVX-512", WITHOUT_AVX512) for name in (DRAWS, PLAIN)]
-    for name, remark, environment in runs:
-        seconds, peak = in_a_process(name, environment)
+        settings["Without AVX-512"] = WITHOUT_AVX512
+    for name, environment in settings.items():
+        ratios = [
+            in_a_process(PLAIN, environment)[0] / in_a_process(DRAWS, environment)[0]
+            for _ in range(TURNS)
+        ]
+        print(f"| {name} | {np.median(ratios):.2f} | {min(ratios):.2f} to {max(ratios):.2f} |")
+
+
+def speed() -> None:
+    print("\n| Case | Time / s | Relative to the draws | Peak memory / MB |\n|:--|--:|--:|--:|")
+    for name in cases():
+        seconds, peak = in_a_process(name, {})
         if name == DRAWS:
             draws = seconds
-        row = f"{name}{remark} | {seconds:.2f} | {seconds / draws:.2f} | {peak / 1e6:.0f}"
-        print(f"| {row} |", flush=True)
+        print(f"| {name} | {seconds:.2f} | {seconds / draws:.2f} | {peak / 1e6:.0f} |", flush=True)
 
 
 def scatter() -> None:
@@ -142,5 +152,6 @@ if __name__ == "__main__":
     if sys.argv[1:]:
         measure(sys.argv[1])
     else:
+        against_the_draws()
         speed()
         scatter()
