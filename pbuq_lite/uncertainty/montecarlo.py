@@ -1,5 +1,7 @@
 """Propagation of distributions by Monte Carlo (JCGM 101 and 102)."""
 
+import ctypes
+import platform
 import secrets
 import warnings
 from collections.abc import Callable
@@ -122,6 +124,8 @@ class Sampler:
                     table[:, kept : kept + block.shape[1]] = block
                     kept += block.shape[1]
                     advance(min(self._chunk, trials - starts[index]))
+        if len(starts) > 2:
+            _return_freed_memory()
         return table[:, :kept]
 
     def result(self, table: Array, trials: int) -> Simulation:
@@ -178,3 +182,9 @@ def _keep_freed_memory() -> None:
     It keeps freed memory up to twice the largest block that it has seen freed, to a limit of 32 MB.
     """
     np.empty(30_000_000, dtype=np.uint8)
+
+
+def _return_freed_memory() -> None:
+    """What glibc kept for the threads, some 80 MB each, would be of no use to anything else."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).malloc_trim(0)

@@ -31,11 +31,10 @@ def simulate_point_by_point(
     """
     data = data or example_crossfloat()
     points = [data.select([k]) for k in range(len(data.points))]
-    runs = [
-        monte_carlo(partial(measure, point), point.inputs(), trials, len(points) * seed + k).samples
-        for k, point in enumerate(points)
-    ]
-    pressure, area = np.transpose(runs, (2, 0, 1))
+    pressure, area = np.empty((2, len(points), trials))
+    for k, point in enumerate(points):
+        run = monte_carlo(partial(measure, point), point.inputs(), trials, len(points) * seed + k)
+        pressure[k], area[k] = run["pressure"].samples[:, 0], run["area"].samples[:, 0]
     return pressure, area
 
 
