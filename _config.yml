@@ -33,6 +33,7 @@ sphinx:
     fresh_pages: tools
     launch_buttons: tools
     outside_links: tools
+    typography: tools
     print_edition: tools
     run_notebooks: tools
     slider_frames: tools
