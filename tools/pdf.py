@@ -23,8 +23,20 @@ def missing() -> list[str]:
     return [x for x in FILES if subprocess.run(["kpsewhich", x], capture_output=True).returncode]
 
 
+def mend_index(source: Path) -> None:
+    """makeindex would list a term with a hyphen twice, and cannot sort a Greek letter."""
+
+    def mended(entry: re.Match[str]) -> str:
+        sorted_as, shown = entry[0].replace(r"\sphinxhyphen{}", "-").split("@", 1)
+        return f"{sorted_as.replace('Δ', 'Delta ')}@{shown}"
+
+    pattern = r"\\index\{[^@\n]*@\\spxentry\{(?:[^{}]|\{\})*\}"
+    source.write_text(re.sub(pattern, mended, source.read_text("utf-8")), "utf-8")
+
+
 def typeset() -> None:
     folder = WORK / "_build" / "latex"
+    mend_index(folder / "book.tex")
     command = ["latexmk", "-xelatex", "-interaction=nonstopmode", "-halt-on-error", "book.tex"]
     run = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
     log = folder / "book.log"

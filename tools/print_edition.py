@@ -54,12 +54,14 @@ class ForPrint(SphinxPostTransform):
     def run(self, **options: object) -> None:
         self._cells()
         self._mathematics()
+        self._index()
         root = self.document.next_node(nodes.section)
         self._front_page(root)
         pages = {page["docname"]: page for page in root.findall(addnodes.start_of_file)}
         chapters = _divide(pages)
         hints, solutions = _section("Hints"), _section("Solutions")
         for number, page in enumerate(chapters, 1):
+            _keep_questions_whole(page)
             _move_to_the_back(page, number, hints, solutions)
         root += [_quiz_answers(chapters), hints, solutions]
         for table in list(root.findall(nodes.table)):
@@ -84,6 +86,11 @@ class ForPrint(SphinxPostTransform):
             wrapped = rf"\begin{{equation*}}{equation}\end{{equation*}}"
             block.replace_self(nodes.math_block("", wrapped, nowrap=True, number=None))
 
+    def _index(self) -> None:
+        """The members of the package's classes would drown the book's terms."""
+        for index in self.document.findall(addnodes.index):
+            index["entries"] = [each for each in index["entries"] if "(pbuq_lite." not in each[1]]
+
     def _front_page(self, root: nodes.section) -> None:
         """It becomes a preface, so that the chapters keep their numbers."""
         for section in [each for each in root.children if isinstance(each, nodes.section)]:
@@ -105,12 +112,19 @@ def _divide(pages: dict[str, nodes.Element]) -> list[nodes.Element]:
             own[0].insert(0, latex(rf"\pbuqpart{{{part['caption']}}}"))
         elif not in_appendix:
             in_appendix = True
-            own[0].insert(0, latex(r"\appendix\pbuqpart{Appendices}"))
+            own[0].insert(0, latex(r"\pbuqappendix"))
     return chapters
 
 
 def _section(title: str) -> nodes.section:
     return nodes.section("", nodes.title("", title), ids=[])
+
+
+def _keep_questions_whole(page: nodes.Element) -> None:
+    for bold in list(page.findall(nodes.strong)):
+        if re.fullmatch(r"\d\.", bold.astext()):
+            stem = bold.parent
+            stem.parent.insert(stem.parent.index(stem), latex(r"\pbuqquestion"))
 
 
 def _move_to_the_back(

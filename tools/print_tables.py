@@ -22,13 +22,18 @@ def fit_table(table: nodes.table) -> None:
     texts = [[_as_printed(cell) for cell in column] for column in columns]
     widest = [max(map(len, column)) + _PADDING for column in texts]
     least = [_least_width(column) + _PADDING for column in texts]
-    size = next((name for name in _SIZES if sum(least) <= _SIZES[name]), r"\scriptsize")
+    usual = [
+        max(a, _usual_width(column) + _PADDING) for a, column in zip(least, texts, strict=True)
+    ]
+    needed = sum(usual if len(columns) > 5 else least)  # prose may wrap, and rows of figures not
+    size = next((name for name in _SIZES if needed <= _SIZES[name]), r"\scriptsize")
     sides = ["r" if "text-right" in column[0]["classes"] else "l" for column in columns]
     if sum(widest) <= _SIZES[size]:
         specification = "".join(sides)
     else:
-        spare, wanted = max(0, _SIZES[size] - sum(least)), sum(widest) - sum(least)
-        widths = [a + spare * (b - a) / max(wanted, 1) for a, b in zip(least, widest, strict=True)]
+        low, high = (usual, widest) if sum(usual) <= _SIZES[size] else (least, usual)
+        spare, wanted = max(0, _SIZES[size] - sum(low)), sum(high) - sum(low)
+        widths = [a + spare * (b - a) / max(wanted, 1) for a, b in zip(low, high, strict=True)]
         specification = "".join(
             rf">{{\pbuq{side}}}\X{{{int(1000 * width / sum(widths))}}}{{1000}}"
             for side, width in zip(sides, widths, strict=True)
@@ -36,8 +41,7 @@ def fit_table(table: nodes.table) -> None:
     is_long = len(rows) > _LONG or sum(len(text) for column in texts for text in column) > 1200
     if is_long:
         table["classes"].append("longtable")
-    before = table.previous_sibling()
-    if isinstance(before, nodes.paragraph) and before.astext().startswith("Table "):
+    if before := _caption(table):
         lines = 8 if is_long else len(rows) + 4  # the caption must not be left behind
         before.parent.insert(
             before.parent.index(before), latex(rf"\Needspace{{{lines}\baselineskip}}")
@@ -46,6 +50,20 @@ def fit_table(table: nodes.table) -> None:
     table.parent.insert(place + 1, latex(r"\endgroup"))
     opening = latex(rf"\begingroup{size}\setlength\tabcolsep{{4pt}}")
     table.parent[place:place] = [opening, addnodes.tabular_col_spec(spec=specification)]
+
+
+def _caption(table: nodes.table) -> nodes.paragraph | None:
+    """The numbered caption or the bold name before a table. It may be an output of its own."""
+    node: nodes.Node = table
+    while (before := node.previous_sibling()) is None and isinstance(node.parent, nodes.container):
+        node = node.parent
+    while isinstance(before, nodes.container) and before.children:
+        before = before.children[-1]
+    if not isinstance(before, nodes.paragraph):
+        return None
+    bold = before.next_node(nodes.strong)
+    is_name = bold is not None and bold.astext() == before.astext()
+    return before if is_name or before.astext().startswith("Table ") else None
 
 
 def _as_printed(cell: nodes.entry) -> str:
@@ -61,7 +79,13 @@ def _as_printed(cell: nodes.entry) -> str:
     return text
 
 
+def _usual_width(column: list[str]) -> int:
+    """What four rows in five need, so that one long cell does not take the others' room."""
+    lengths = sorted(map(len, column[1:])) or [0]
+    return lengths[4 * len(lengths) // 5]
+
+
 def _least_width(column: list[str]) -> int:
     """A number is never wrapped, and words not into a sliver."""
     longest_word = max(len(word) for text in column for word in text.split() or [""])
-    return max(longest_word + 1, min(14, max(map(len, column[1:]), default=0)))
+    return max(longest_word + 1, min(14, _usual_width(column)))

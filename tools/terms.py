@@ -32,6 +32,8 @@ class LinkTerms(SphinxTransform):
         for number, bold in enumerate(list(self.document.findall(nodes.strong))):
             if not (term := terms.get(" ".join(bold.astext().lower().split()))):
                 continue
+            if bold.next_node(nodes.literal):  # a name in code
+                continue
             anchor = f"term-use-{number}"
             link = addnodes.pending_xref(
                 "", bold.deepcopy(), refdomain="std", reftype="term", reftarget=term, refwarn=True
