@@ -14,13 +14,14 @@ ROOT = resources.BOOK.parent
 CHAPTERS = ["book/crossfloat/area-and-distortion", "book/primer/pressure-balance"]
 LISTING = "book/reference/parameters"
 GLOSSARY = "book/reference/glossary"
+QUIZZES = "book/teaching/quizzes"
 pytestmark = pytest.mark.slow
 
 
 class Book:
     def __init__(self, folder):
         self.folder = folder
-        for name in ("pbuq_lite", "data", "tools", "book/_static"):
+        for name in ("pbuq_lite", "data", "tools", "book/_static", QUIZZES):
             shutil.copytree(ROOT / name, folder / name)
         for name in ("_config.yml", "requirements.txt"):
             shutil.copy(ROOT / name, folder)
@@ -81,8 +82,11 @@ def test_only_what_changed_is_run_and_the_site_is_as_if_built_from_nothing(book)
     assert "A new title" in book.pages()["area-and-distortion"]
     book.edit(primer, '"chapter = Chapter(', '"print(6 * 7007); chapter = Chapter(')
     assert book.build() == (True, {CHAPTERS[1], LISTING})
+    assert "42042" in book.pages()["pressure-balance"]
+    book.edit(f"{QUIZZES}/pressure-balance.toml", "half a metre", "two cubits")
+    assert book.build() == (True, {CHAPTERS[1]})
     rebuilt = book.pages()
-    assert "42042" in rebuilt["pressure-balance"]
+    assert "two cubits" in rebuilt["pressure-balance"]
     shutil.rmtree(book.folder / "_build")
     assert book.build()[0] and book.pages() == rebuilt
 
