@@ -1,5 +1,6 @@
 """Build the book and its slides, hold the chapters against the ledger, and print the scoreboard."""
 
+import gc
 import shutil
 import sys
 
@@ -9,6 +10,7 @@ from jupyter_book.cli.main import main as jupyter_book
 from kept_runs import KeptRuns
 from nbformat import NotebookNode
 from slides import write_decks
+from warm_kernels import warm_up
 
 from pbuq_lite.companion.ledger import audit, scoreboard
 from pbuq_lite.companion.notebooks import chapter_paths, read_chapter
@@ -32,6 +34,8 @@ def check(runs: dict[str, NotebookNode]) -> None:
 
 
 def run_sphinx(*options: str) -> None:
+    warm_up()
+    gc.set_threshold(100_000)  # Sphinx makes millions of objects, and keeps nearly all of them
     try:
         jupyter_book(["build", str(ROOT), "-W", "--keep-going", *options], standalone_mode=False)
     except RuntimeError as error:

@@ -8,6 +8,7 @@ import json
 import shutil
 from concurrent.futures import Future
 from contextlib import ExitStack
+from heapq import heappop, heappush
 from pathlib import Path
 
 from fingerprints import BUILD
@@ -24,6 +25,7 @@ from sphinx.util import logging
 
 from pbuq_lite.companion.notebooks.runner import side_by_side
 from pbuq_lite.errors import InputError, NotebookError
+from pbuq_lite.limits import cores
 
 
 class _Build:
@@ -51,9 +53,12 @@ class _Build:
         return list(self._runs)
 
     def order(self, app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
-        """Read the pages that wait for a run last, in the order in which they were begun."""
-        begun = list(self._runs)
-        pages.sort(key=lambda page: begun.index(page) if page in begun else -1)
+        """Read the pages that wait for a run last, in the order in which they should be done."""
+        busy_until, done_at = [0.0] * cores(), {}
+        for page in self._runs:
+            done_at[page] = heappop(busy_until) + self._kept.seconds(page)
+            heappush(busy_until, done_at[page])
+        pages.sort(key=lambda page: done_at.get(page, -1))
 
     def hand_over(self, app: Sphinx, page: str, source: list[str]) -> None:
         """Put the page's outputs where Sphinx is about to look for them."""

@@ -18,7 +18,14 @@ from jupyter_client.provisioning import LocalProvisioner
 
 from pbuq_lite.companion.notebooks.runner import KERNEL_ENVIRONMENT, Kernel
 
+_CAN_FORK = sys.platform == "linux"
 _one_at_a_time = threading.Lock()
+
+
+def warm_up() -> None:
+    """Begin to load the libraries now, on another core, so that the first kernel need not wait."""
+    if _CAN_FORK:
+        _server()
 
 
 @cache
@@ -60,5 +67,5 @@ class _Provisioner(LocalProvisioner):
 class WarmKernel(Kernel):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        if sys.platform == "linux":
+        if _CAN_FORK:
             self.provisioner = _Provisioner(kernel_spec=self.kernel_spec, parent=self)

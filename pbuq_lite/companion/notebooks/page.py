@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Iterable
+from functools import cache
 from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
@@ -77,14 +78,18 @@ def _output(output: NotebookNode, alt: str) -> str:
     return f"<pre>{html.escape(output.get('text') or data.get('text/plain', ''))}</pre>"
 
 
-def markdown_fragment(text: str) -> str:
-    """HTML for a part of a page. Any HTML in the text stays text."""
-
+@cache
+def _markdown_parser() -> MarkdownIt:
     def mathematics(content: str, options: dict[str, Any]) -> str:
         return html.escape(rf"\[{content}\]" if options["display_mode"] else rf"\({content}\)")
 
     parser = MarkdownIt("commonmark", {"html": False}).enable("table")
-    rendered = parser.use(dollarmath_plugin, renderer=mathematics).render(text)
+    return parser.use(dollarmath_plugin, renderer=mathematics)
+
+
+def markdown_fragment(text: str) -> str:
+    """HTML for a part of a page. Any HTML in the text stays text."""
+    rendered = _markdown_parser().render(text)
     rendered = rendered.replace("<h2>References", '<h2 id="References">References')
     return re.sub(r"(?s)<table>.*?</table>", r'<div class="table">\g<0></div>', rendered)
 
