@@ -1,17 +1,33 @@
 """The notebooks that each release exported, as they were written, against today's package."""
 
+import re
+from collections import Counter
 from pathlib import Path
 
 import nbformat
 import pytest
+from pbuq_lite.companion.classroom.exercises import verdict
 from pbuq_lite.companion.notebooks import records
 from pbuq_lite.companion.notebooks.runner import execute
 
-NOTEBOOKS = sorted(Path(__file__).parent.glob("notebooks-*/*.ipynb"))
+HERE = Path(__file__).parent
+NOTEBOOKS = sorted(HERE.glob("notebooks-?/*.ipynb"))
+STUDENTS = sorted(HERE.glob("notebooks-?-student/*.ipynb"))
 
 
-def test_all_of_the_first_release_are_here():
-    assert sum(path.parent.name == "notebooks-1" for path in NOTEBOOKS) == 20
+def test_all_of_each_release_are_here():
+    counts = Counter(path.parent.name for path in NOTEBOOKS + STUDENTS)
+    assert counts == {"notebooks-1": 20, "notebooks-2": 25, "notebooks-2-student": 21}
+
+
+@pytest.mark.parametrize("path", STUDENTS, ids=lambda path: path.stem)
+def test_a_students_checks_still_find_the_quantities_that_they_ask_for(path):
+    """The rest of a student's notebook is part of the full one, which is run below."""
+    code = "\n".join(cell.source for cell in nbformat.read(path, 4).cells)
+    checks = re.findall(r"replace None by (.*)\.\nchapter.check_answer\((\d), None\)", code)
+    assert checks
+    for quantity, exercise in checks:
+        assert verdict(path.stem, int(exercise), None) == f"Replace None by {quantity}."
 
 
 @pytest.mark.slow

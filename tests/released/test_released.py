@@ -7,8 +7,10 @@ import inspect
 import json
 from pathlib import Path
 
+import pandas as pd
 import pbuq_lite as pb
 import pytest
+from click.testing import CliRunner
 from pbuq_lite.cli import main
 from pbuq_lite.companion.chapter import Chapter, book_parameters
 from pbuq_lite.companion.notebooks import chapter_paths, read_chapter
@@ -17,33 +19,33 @@ from pbuq_lite.moved import MOVED
 HERE = Path(__file__).parent
 
 
+def signature(name, thing):
+    yield name
+    if (
+        inspect.isfunction(thing)
+        or inspect.ismethod(thing)
+        or "__init__" in getattr(thing, "__dict__", ())
+    ):
+        for position, each in enumerate(inspect.signature(thing).parameters.values()):
+            if each.name != "self" and not each.name.startswith("_"):
+                place = "keyword" if each.kind == each.KEYWORD_ONLY else position
+                yield f"{name}({each.name}, {place})"
+
+
+def described(name, thing):
+    """The thing's signature, and for a class those of its public members."""
+    yield from signature(name, thing)
+    if inspect.isclass(thing):
+        fields = dataclasses.fields(thing) if dataclasses.is_dataclass(thing) else []
+        for member in [*vars(thing), *(field.name for field in fields)]:
+            if not member.startswith("_"):
+                yield from signature(f"{name}.{member}", getattr(thing, member, None))
+
+
 def interface():
     """Every name, argument, flag and notebook parameter on offer, one to a line."""
-
-    def described(name, thing):
-        yield name
-        if (
-            inspect.isfunction(thing)
-            or inspect.ismethod(thing)
-            or "__init__" in getattr(thing, "__dict__", ())
-        ):
-            for position, each in enumerate(inspect.signature(thing).parameters.values()):
-                if each.name != "self" and not each.name.startswith("_"):
-                    place = "keyword" if each.kind == each.KEYWORD_ONLY else position
-                    yield f"{name}({each.name}, {place})"
-
     for name in pb.__all__:
-        thing = getattr(pb, name)
-        yield from described(name, thing)
-        if inspect.isclass(thing):
-            fields = (
-                [f.name for f in dataclasses.fields(thing)]
-                if dataclasses.is_dataclass(thing)
-                else []
-            )
-            for member in [*vars(thing), *fields]:
-                if not member.startswith("_"):
-                    yield from described(f"{name}.{member}", getattr(thing, member, None))
+        yield from described(name, getattr(pb, name))
     for name, command in main.commands.items():
         yield from (f"pbuq {name} {flag}" for option in command.params for flag in option.opts)
     for chapter, parameters in book_parameters().items():
@@ -65,12 +67,21 @@ def test_the_interface_is_kept_and_what_is_new_is_recorded():
     assert set(interface()) == recorded("interface.txt")
 
 
-def test_exported_notebooks_keep_their_imports():
-    assert set(notebook_imports()) <= recorded("notebook-imports.txt")
+def notebook_helpers():
+    """The signatures of all that any release's notebooks import from the package."""
     for module, name in map(str.split, recorded("notebook-imports.txt")):
-        assert hasattr(importlib.import_module(module), name) or importlib.import_module(
-            f"{module}.{name}"
-        )
+        thing = getattr(importlib.import_module(module), name, None)
+        if thing is None:
+            thing = importlib.import_module(f"{module}.{name}")
+        yield from described(f"{module}.{name}", thing)
+
+
+def test_what_notebooks_import_is_recorded():
+    assert set(notebook_imports()) <= recorded("notebook-imports.txt")
+
+
+def test_the_second_releases_interface_is_kept():
+    assert recorded("interface-2.txt") - {*interface(), *notebook_helpers()} == set()
 
 
 @pytest.mark.parametrize(("old", "new"), MOVED.items())
@@ -87,17 +98,27 @@ def test_a_notebook_may_lack_a_parameter_that_was_added_later():
         Chapter("area-and-distortion", older | {"reference_area": "big"})
 
 
-@pytest.mark.parametrize("path", ["format-1", "format-1/crossfloat.xlsx"])
-def test_stored_tables_open(path):
-    stored = json.loads((HERE / "format-1" / "result.json").read_text())
-    found = pb.calibrate(pb.read_crossfloat(HERE / path), 1000, 1, curve=stored["curve"])
+@pytest.mark.parametrize("folder", ["format-1", "format-1-extended"])
+@pytest.mark.parametrize("file", ["", "crossfloat.xlsx"])
+def test_stored_tables_open(folder, file):
+    stored = json.loads((HERE / folder / "result.json").read_bytes())
+    found = pb.calibrate(pb.read_crossfloat(HERE / folder / file), 1000, 1, curve=stored["curve"])
     assert found.area.value / stored["area"]["value"] == pytest.approx(1, abs=1e-9)
     assert stored["inputs"]["quantities"].keys() <= found.inputs["quantities"].keys()
 
 
-def test_a_stored_result_opens_whole():
-    file = HERE / "format-1" / "result.json"
-    assert json.loads(pb.Calibration.load(file).to_json()) == json.loads(file.read_text())
+@pytest.mark.parametrize("file", sorted(HERE.glob("format-*/result*.json")), ids=lambda x: x.stem)
+def test_a_stored_result_opens_whole(file):
+    assert json.loads(pb.Calibration.load(file).to_json()) == json.loads(file.read_bytes())
+
+
+def test_stored_loads_give_the_stored_pressures(tmp_path):
+    folder = HERE / "format-1-extended"
+    line = ["pressure", folder / "result.json", folder / "loads.csv", "--out", tmp_path]
+    assert CliRunner().invoke(main, list(map(str, line))).exit_code == 0
+    stored, found = (pd.read_csv(each / "pressures.csv") for each in (folder, tmp_path))
+    assert set(stored) <= set(found)
+    assert list(found["pressure [MPa]"]) == pytest.approx(list(stored["pressure [MPa]"]), rel=1e-9)
 
 
 def test_the_least_result_opens(tmp_path):
