@@ -1,9 +1,9 @@
-"""The five copula families of Ramnath (2017b), on pyvinecopulib."""
+"""A bivariate copula from one of the five families of Ramnath (2017b): choosing and using it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,8 +11,16 @@ from scipy import optimize
 
 from pbuq_lite.arrays import Array, bare, finite, require
 from pbuq_lite.errors import InputError
+from pbuq_lite.uncertainty.copula_families import Clayton, Family, Frank, Gaussian, Gumbel, Student
 
-# The range of each family's parameters that pyvinecopulib accepts.
+_FORMULAS: dict[str, Callable[..., Family]] = {
+    "gaussian": Gaussian,
+    "student": Student,
+    "gumbel": Gumbel,
+    "frank": Frank,
+    "clayton": Clayton,
+}
+# The range of each family's parameters. They are pyvinecopulib's, against which it is tested.
 _BOUNDS = {
     "gaussian": [(-1.0, 1.0)],
     "student": [(-1.0, 1.0), (2.0, 50.0)],
@@ -22,6 +30,7 @@ _BOUNDS = {
 }
 _ONE_SIGNED = ("gumbel", "clayton")
 FAMILIES = tuple(_BOUNDS)
+_EDGE = 1e-10  # u and v are kept this far from 0 and 1, where a density may be infinite
 
 
 @dataclass(frozen=True)
@@ -84,77 +93,89 @@ class Copula:
         """
         if np.ndim(bare("uniforms", uniforms)) != 2 or np.shape(uniforms)[1] != 2:
             raise InputError(f"uniforms have shape {np.shape(uniforms)}; they need two columns")
-        pairs = _pairs(*np.transpose(uniforms))[0]
-        fits = [cls._fit_family(family, pairs) for family in families or FAMILIES]
-        return min(fits, key=lambda fit: len(fit.parameters) - fit._engine.loglik(pairs))
+        u, v = _inside(*np.transpose(uniforms))
+        if u.size < 2:
+            raise InputError("uniforms need at least two rows")
+        # A rotation whose dependence has the wrong sign cannot be the best.
+        rotations = (0, 180) if np.cov(u, v)[0, 1] >= 0 else (90, 270)
+        fits = [
+            cls._most_likely(family, rotation, u, v)
+            for family in families or FAMILIES
+            for rotation in (rotations if family in _ONE_SIGNED else (0,))
+        ]
+        return min(fits, key=lambda fit: len(fit.parameters) - fit._log_pdf(u, v).sum())
 
     @classmethod
-    def _fit_family(cls, family: str, pairs: Array) -> Self:
-        low, high = _bounds(family)[0]
-        library = _library()
-        members = [getattr(library.BicopFamily, family)]
-        controls = library.FitControlsBicop(family_set=members, preselect_families=False)
-        found = library.Bicop.from_data(pairs, controls)
-        start = cls(found.family.name, tuple(found.parameters.ravel()), found.rotation)
+    def _most_likely(cls, family: str, rotation: int, u: Array, v: Array) -> Self:
         if family == "student":
-            return start
+            return cls(family, _most_likely_student(u, v))
 
-        # The library searches only near the sample's τ; a family that fits badly peaks elsewhere.
-        def misfit(parameter: float) -> float:
-            return -cls(family, (parameter,), start.rotation)._engine.loglik(pairs)
+        def log_likelihood(parameter: float) -> float:
+            return cls(family, (parameter,), rotation)._log_pdf(u, v).sum()
 
-        best = optimize.minimize_scalar(misfit, bounds=(low, high))
-        improved = best.fun < misfit(start.parameters[0])
-        return cls(family, (best.x,), start.rotation) if improved else start
+        return cls(family, (_maximum(log_likelihood, *_bounds(family)[0])[0],), rotation)
 
     @property
     def tau(self) -> float:
         """Kendall's τ."""
-        if self.family == "frank" and abs(self.parameters[0]) < 0.01:
-            return self.parameters[0] / 9  # the general formula cancels here
-        return float(self._engine.tau)
+        tau = _FORMULAS[self.family](*self.parameters).tau()
+        return -tau if self.rotation in (90, 270) else tau
 
     def cdf(self, u: ArrayLike, v: ArrayLike) -> Array:
         """The copula C(u, v)."""
-        return np.clip(self._call("cdf", u, v), 0, np.minimum(u, v))
+        a, b = _inside(u, v)
+        corner = self._formulas().cdf(*self._reflected(a, b))
+        by_rotation = {0: corner, 90: b - corner, 180: a + b - 1 + corner, 270: a - corner}
+        return np.clip(by_rotation[self.rotation], 0, np.minimum(u, v))
 
     def pdf(self, u: ArrayLike, v: ArrayLike) -> Array:
         """The copula density c(u, v)."""
-        return self._call("pdf", u, v)
+        # The floor keeps a log-likelihood finite where the density underflows.
+        return np.maximum(np.exp(self._log_pdf(*_inside(u, v))), np.finfo(float).tiny)
 
     def conditional_ppf(self, u: ArrayLike, q: ArrayLike) -> Array:
         """The q-quantile of v, given u. For an evenly drawn q, this is a draw of v."""
-        return self._call("hinv1", u, q).clip(1e-10, 1 - 1e-10)
+        v = self._formulas().conditional_ppf(*self._reflected(*_inside(u, q)))
+        return np.clip(1 - v if self.rotation in (180, 270) else v, _EDGE, 1 - _EDGE)
 
-    def _call(self, method: str, u: ArrayLike, v: ArrayLike) -> Array:
-        pairs, shape = _pairs(u, v)
-        if self.family == "frank" and self.parameters[0] > 5 and method in _STRONG_FRANK:
-            return _STRONG_FRANK[method](self.parameters[0], *pairs.T).reshape(shape)[()]
-        return getattr(self._engine, method)(pairs).reshape(shape)[()]
+    def _log_pdf(self, u: Array, v: Array) -> Array:
+        return self._formulas().log_pdf(*self._reflected(u, v))
 
-    @cached_property
-    def _engine(self) -> Any:
-        library = _library()
+    def _reflected(self, u: Array, v: Array) -> tuple[Array, Array]:
+        """The point of the unrotated copula that the rotation takes to (u, v)."""
+        return (
+            1 - u if self.rotation in (90, 180) else u,
+            1 - v if self.rotation in (180, 270) else v,
+        )
+
+    def _formulas(self) -> Family:
         if self.family in ("frank", "clayton") and abs(self.parameters[0]) < 1e-6:
-            return library.Bicop()  # independence, where the families' formulas are 0/0
-        family = getattr(library.BicopFamily, self.family)
-        return library.Bicop(family, self.rotation, np.array(self.parameters)[:, None])
+            return Gumbel(1.0)  # independence, where these families' own formulas are 0/0
+        return _FORMULAS[self.family](*self.parameters)
 
 
-def _frank_cdf(theta: float, u: Array, v: Array) -> Array:
-    terms = np.exp(-theta * u) * np.expm1(-theta * v) + np.exp(-theta * v) * np.expm1(
-        theta * (v - 1)
+def _maximum(function: Callable[[float], float], low: float, high: float) -> tuple[float, float]:
+    """Where a function with one peak is largest, strictly between the bounds, and its value."""
+    best = optimize.minimize_scalar(
+        lambda x: -function(x), bounds=(low, high), options={"xatol": 1e-7}
     )
-    return -np.log(terms / np.expm1(-theta)) / theta
+    return float(best.x), float(-best.fun)
 
 
-def _frank_conditional_ppf(theta: float, u: Array, q: Array) -> Array:
-    rest = (1 - q) * np.exp(-theta * u)
-    return -np.log((rest + q * np.exp(-theta)) / (rest + q)) / theta
+def _most_likely_student(u: Array, v: Array) -> tuple[float, float]:
+    """ρ and the degrees of freedom. The scores are slow to find, and serve for every ρ."""
+    levels, places = np.unique([u, v], return_inverse=True)  # ranks are the same in both columns
 
+    def best_rho(dof: float) -> tuple[float, float]:
+        s, t = Student(0.0, dof).scores(levels)[places.reshape(2, -1)]
+        return _maximum(lambda rho: Student(rho, dof).log_pdf_of_scores(s, t).sum(), -1, 1)
 
-# The usual forms cancel near (1, 1) for a large θ. These have terms of one sign.
-_STRONG_FRANK = {"cdf": _frank_cdf, "hinv1": _frank_conditional_ppf}
+    fewest, most = _BOUNDS["student"][1]
+    rho, log_likelihood = best_rho(most)
+    if log_likelihood >= best_rho(0.999 * most)[1]:  # as it usually is for a Gaussian sample
+        return rho, most
+    dof = 1 / _maximum(lambda inverse: best_rho(1 / inverse)[1], 1 / most, 1 / fewest)[0]
+    return best_rho(dof)[0], dof
 
 
 def _bounds(family: str) -> list[tuple[float, float]]:
@@ -163,14 +184,9 @@ def _bounds(family: str) -> list[tuple[float, float]]:
     return _BOUNDS[family]
 
 
-def _pairs(u: ArrayLike, v: ArrayLike) -> tuple[Array, tuple[int, ...]]:
-    columns = np.broadcast_arrays(finite("u", u), finite("v", v))
-    for name, column in zip("uv", columns, strict=True):
+def _inside(u: ArrayLike, v: ArrayLike) -> tuple[Array, Array]:
+    """Both in one shape, and moved off the edges of the unit square."""
+    first, second = np.broadcast_arrays(finite("u", u), finite("v", v))
+    for name, column in (("u", first), ("v", second)):
         require((column >= 0) & (column <= 1), name, column, "lie between 0 and 1")
-    return np.array([column.ravel() for column in columns]).T, columns[0].shape
-
-
-def _library() -> Any:
-    import pyvinecopulib  # it loads matplotlib, which `import pbuq_lite` must not
-
-    return pyvinecopulib
+    return first.clip(_EDGE, 1 - _EDGE), second.clip(_EDGE, 1 - _EDGE)

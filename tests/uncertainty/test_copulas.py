@@ -114,3 +114,65 @@ def test_a_family_that_fits_badly_still_reaches_its_greatest_likelihood(family, 
         for factor in (0.995, 1, 1.005)
     ]
     assert np.argmax(heights) == 1
+
+
+# Each family from end to end of its range. The library's Frank copula loses digits above θ = 15,
+# where the test in decimal arithmetic above takes over.
+OVER_THE_RANGE = [
+    *(pb.Copula("gaussian", (rho,)) for rho in (-0.9999, -0.88, 0, 0.3, 0.9999)),
+    *(pb.Copula("student", (rho, dof)) for rho in (-0.999, 0, 0.7, 0.999) for dof in (2, 5, 50)),
+    *(pb.Copula("frank", (theta,)) for theta in (-35, -4, -1e-3, 1e-3, 0.5, 15)),
+    *(
+        pb.Copula(family, (theta,), rotation)
+        for family, thetas in [("gumbel", (1, 1.01, 3, 50)), ("clayton", (1e-4, 0.5, 6, 28))]
+        for theta in thetas
+        for rotation in (0, 90, 180, 270)
+    ),
+]
+
+
+def in_the_library(copula):
+    pv = pytest.importorskip("pyvinecopulib")
+    family = getattr(pv.BicopFamily, copula.family)
+    return pv.Bicop(family, copula.rotation, np.array(copula.parameters)[:, None])
+
+
+@pytest.mark.parametrize("copula", OVER_THE_RANGE, ids=str)
+def test_a_copula_agrees_with_pyvinecopulib(copula):
+    theirs = in_the_library(copula)
+    levels = [1e-4, 0.01, 0.2, 0.5, 0.51, 0.8, 0.99, 0.9999]
+    pairs = np.array([(u, v) for u in levels for v in levels])
+    assert copula.tau == pytest.approx(theirs.tau, abs=1e-7)
+    assert copula.cdf(*pairs.T) == pytest.approx(theirs.cdf(pairs), abs=1e-9)
+    assert copula.pdf(*pairs.T) == pytest.approx(theirs.pdf(pairs), rel=1e-7, abs=1e-12)
+    u, q = pairs.T
+    v = copula.conditional_ppf(u, q)
+    if copula.family == "gumbel":  # the library's own inverse is 2e-5 off in a corner
+        assert theirs.hfunc1(np.column_stack([u, v])) == pytest.approx(q, abs=1e-8)
+    else:
+        assert v == pytest.approx(theirs.hinv1(pairs), abs=1e-8)
+
+
+@pytest.mark.parametrize("tau", [-0.8, -0.2, 0.5])
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_fit_agrees_with_pyvinecopulib_and_is_at_least_as_likely(family, tau):
+    truth = pb.Copula.from_tau(family, tau)
+    theirs = in_the_library(truth)
+    pairs = np.random.default_rng(1).uniform(size=(2000, 2))
+    pairs[:, 1] = theirs.hinv1(pairs)
+    theirs.fit(pairs)
+    ours = pb.Copula.fit(pairs, (family,))
+    assert ours.rotation == truth.rotation
+    assert ours.parameters == pytest.approx(theirs.parameters.ravel(), rel=0.01)
+    assert np.log(ours.pdf(*pairs.T)).sum() >= theirs.loglik(pairs) - 1e-6
+
+
+@pytest.mark.parametrize(("rho", "dof"), [(0.6, 2.5), (-0.95, 7.3)])
+def test_students_copula_between_whole_degrees_of_freedom_is_the_integral_of_its_density(rho, dof):
+    """pyvinecopulib only interpolates there."""
+    copula = pb.Copula("student", (rho, dof))
+    nodes, weights = np.polynomial.legendre.leggauss(60)
+    u, v = 0.4 + 0.3 * nodes, 0.55 + 0.35 * nodes
+    mass = 0.3 * 0.35 * weights @ copula.pdf(u[:, None], v) @ weights
+    corners = copula.cdf([0.7, 0.1, 0.7, 0.1], [0.9, 0.2, 0.2, 0.9])
+    assert corners @ [1, 1, -1, -1] == pytest.approx(mass, abs=1e-10)
