@@ -54,7 +54,7 @@ def test_the_dependencies_are_what_is_used():
     declared = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"][
         "dependencies"
     ]
-    assert {re.split("[<>=]", each)[0] for each in declared} == {
+    assert {re.split("[<>= ]", each)[0] for each in declared} == {
         x.lower().replace("_", "-") for x in used
     }
 
