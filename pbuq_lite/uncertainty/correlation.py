@@ -1,5 +1,6 @@
 """Correlation matrices, and groups of inputs that share one."""
 
+from contextlib import suppress
 from typing import Any, Self
 
 import numpy as np
@@ -43,12 +44,13 @@ def split_covariance(covariance: Array) -> tuple[Array, Array]:
 
 def _matrix_root(correlation: Array) -> Array:
     """A matrix L with L·Lᵀ = `correlation`, the same on every machine, also for r = ±1."""
-    try:
-        return np.linalg.cholesky(correlation)
-    except np.linalg.LinAlgError:
-        values, vectors = np.linalg.eigh(correlation)
-        values[values < 1e-13 * values[-1]] = 0
-        return (vectors * np.sqrt(values)) @ vectors.T
+    # Cholesky's method fails for a singular matrix. In a browser, NumPy then returns NaN.
+    with suppress(np.linalg.LinAlgError):
+        if np.isfinite(root := np.linalg.cholesky(correlation)).all():
+            return root
+    values, vectors = np.linalg.eigh(correlation)
+    values[values < 1e-13 * values[-1]] = 0
+    return (vectors * np.sqrt(values)) @ vectors.T
 
 
 class Correlated:

@@ -3,18 +3,19 @@
 import ctypes
 import platform
 import secrets
+import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-import psutil
 from threadpoolctl import threadpool_limits
 
 from pbuq_lite.arrays import Array, whole
 from pbuq_lite.errors import InputError, SlowModelWarning, UncertaintyWarning
-from pbuq_lite.limits import cores
+from pbuq_lite.limits import cores, free_memory, threads_can_start
 from pbuq_lite.uncertainty.evaluation import Evaluator, quietly, real
 from pbuq_lite.uncertainty.inputs import Inputs, parse_inputs
 from pbuq_lite.uncertainty.outputs import Units
@@ -116,11 +117,10 @@ class Sampler:
 
         _keep_freed_memory()
         kept, wave = 0, 16 * self._workers
-        # The chunks already fill the cores; BLAS threads on top of them would only contend.
-        with threadpool_limits(1), ThreadPoolExecutor(self._workers) as pool:
+        with _threaded_map(self._workers) as map_chunks:
             for first in range(0, len(starts), wave):
                 indices = range(first, min(first + wave, len(starts)))
-                for index, block in zip(indices, pool.map(work, indices), strict=True):
+                for index, block in zip(indices, map_chunks(work, indices), strict=True):
                     table[:, kept : kept + block.shape[1]] = block
                     kept += block.shape[1]
                     advance(min(self._chunk, trials - starts[index]))
@@ -148,7 +148,7 @@ class Sampler:
     def check_memory(self, trials: int) -> None:
         """Refuse a run whose samples, and the copy that sorting one output takes, cannot fit."""
         per_trial = 8 * (len(self.layout.labels) + 1)
-        free = psutil.virtual_memory().available
+        free = free_memory()
         if trials * per_trial > free:
             raise InputError(
                 f"{trials} trials need {trials * per_trial / 1e9:.3g} GB of memory and "
@@ -159,6 +159,17 @@ class Sampler:
         entropy = np.random.SeedSequence(self.seed, spawn_key=(stream,))
         rng = np.random.Generator(np.random.SFC64(entropy))
         return [source.draw(rng, count) for source in self._sources]
+
+
+@contextmanager
+def _threaded_map(workers: int) -> Iterator[Callable[..., Iterator[Array]]]:
+    """A `map` on that many threads, or the plain one in a Python that has none."""
+    if not threads_can_start():
+        yield map
+        return
+    # The chunks already fill the cores; BLAS threads on top of them would only contend.
+    with threadpool_limits(1), ThreadPoolExecutor(workers) as pool:
+        yield pool.map
 
 
 def _enough_threads() -> int:
@@ -186,5 +197,5 @@ def _keep_freed_memory() -> None:
 
 def _return_freed_memory() -> None:
     """What glibc kept for the threads, some 80 MB each, would be of no use to anything else."""
-    if platform.libc_ver()[0] == "glibc":
+    if sys.platform == "linux" and platform.libc_ver()[0] == "glibc":
         ctypes.CDLL(None).malloc_trim(0)

@@ -6,10 +6,14 @@ from typing import Any
 from tqdm import tqdm
 
 
+class _Bar(tqdm):
+    monitor_interval = 0  # tqdm's monitor is a thread, which a browser cannot start
+
+
 def progress_bar(total: int | None, unit: str, show: bool | None = None) -> Any:
     """A bar on standard error. Left to itself, it waits a second, so quick work shows none."""
     visible = _watched() if show is None else show
-    return tqdm(
+    return _Bar(
         total=total,
         unit=f" {unit}",
         unit_scale=True,

@@ -84,8 +84,10 @@ def _fullest_cells(points: Array, inside: int) -> tuple[float, Callable[[Array],
     reach = 2**19
 
     def cell(x: Array) -> Array:
-        index = np.floor(np.nan_to_num(x / width, nan=reach)).clip(-reach, reach).astype(int)
-        return np.ravel_multi_index(tuple(index + reach), (2 * reach + 1,) * size)
+        index = np.floor(np.nan_to_num(x / width, nan=reach)).clip(-reach, reach)
+        # A cell's number needs 64 bits, and the default integer has only 32 in a browser.
+        strides = (2 * reach + 1) ** np.arange(size, dtype=np.int64)[::-1]
+        return strides @ (index + reach).astype(np.int64)
 
     cells, counts = np.unique(cell(points), return_counts=True)
     order = np.argsort(-counts, kind="stable")

@@ -2,9 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Sequence
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from multiprocessing import get_context
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -64,16 +62,25 @@ def class_set(students: Sequence[str], seed: int, processes: int = 1) -> dict[Pa
     files = {SEED_FILE: f"{seed}\n".encode()}
     seeds = [own_seed(student, seed) for student in students]
     processes = min(processes, len(students) // 4)  # starting one takes as long as a few students
-    pool = (
-        ProcessPoolExecutor(processes, get_context("spawn"))
-        if processes > 1
-        else ThreadPoolExecutor(1)
-    )
-    with pool, progress_bar(len(students), "students") as bar:
-        for own in pool.map(student_files, students, seeds):
+    with progress_bar(len(students), "students") as bar:
+        for own in _each_students_files(students, seeds, processes):
             files |= own
             bar.update(1)
     return files
+
+
+def _each_students_files(
+    students: Sequence[str], seeds: Sequence[int], processes: int
+) -> Iterator[dict[Path, bytes]]:
+    if processes <= 1:
+        yield from map(student_files, students, seeds)
+        return
+    # Imported here, since Python in a browser has no processes.
+    from concurrent.futures import ProcessPoolExecutor
+    from multiprocessing import get_context
+
+    with ProcessPoolExecutor(processes, get_context("spawn")) as pool:
+        yield from pool.map(student_files, students, seeds)
 
 
 def stored_seed(folder: Path) -> int | None:

@@ -8,13 +8,12 @@ from contextlib import contextmanager
 from typing import Any
 
 import papermill
-import psutil
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 
 from pbuq_lite.errors import InputError, NotebookError
-from pbuq_lite.limits import cores
+from pbuq_lite.limits import cores, free_memory
 
 _KERNEL_BYTES = 500_000_000  # the most that a chapter needs
 # The matrices are small, and idle BLAS threads would spin on the other kernels' cores.
@@ -41,7 +40,7 @@ class Kernel(AsyncKernelManager):
 @contextmanager
 def side_by_side() -> Iterator[ThreadPoolExecutor]:
     """A pool to `execute` notebooks in, one to a core. Leaving it drops those not yet begun."""
-    fitting_in_memory = max(1, psutil.virtual_memory().available // _KERNEL_BYTES)
+    fitting_in_memory = max(1, free_memory() // _KERNEL_BYTES)
     pool = ThreadPoolExecutor(min(cores(), fitting_in_memory))
     try:
         yield pool
