@@ -2,14 +2,15 @@ PYTHON ?= python3
 BIN := .venv/bin
 BENCHMARKS ?= commands trials book intervals
 READY := .venv/.installed
+CHECK := tools/build/check_python.py
 
 .PHONY: book pdf test test-slow refresh benchmark clean
 
 book: $(READY)
-	$(BIN)/python tools/build.py
+	@$(BIN)/python -m tools.build
 
 pdf: $(READY)
-	$(BIN)/python tools/pdf.py
+	$(BIN)/python -m tools.print
 
 test: $(READY)
 	$(BIN)/ruff check .
@@ -22,7 +23,7 @@ test-slow: $(READY)
 
 # Stores new outputs in the notebooks: all of them, or those named in CHAPTERS.
 refresh: $(READY)
-	$(BIN)/python tools/refresh.py $(CHAPTERS)
+	$(BIN)/python -m tools.build.refresh $(CHAPTERS)
 
 benchmark: $(READY)
 	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable ".[benchmark]"
@@ -31,8 +32,11 @@ benchmark: $(READY)
 clean:
 	rm -rf _build
 
+# A .venv is kept only if it has pip and a Python that is new enough.
 $(READY): requirements.txt pyproject.toml
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -r requirements.txt
-	$(BIN)/python -m pip install --quiet --no-deps --editable .
-	touch $@
+	@($(BIN)/python $(CHECK) && $(BIN)/python -m pip --version) >/dev/null 2>&1 \
+		|| ($(PYTHON) $(CHECK) && $(PYTHON) -m venv --clear .venv)
+	@echo "Installing the libraries into .venv, which takes a minute or two."
+	@$(BIN)/python -m pip install --quiet -r requirements.txt
+	@$(BIN)/python -m pip install --quiet --no-deps --editable .
+	@touch $@

@@ -5,7 +5,7 @@ only_build_toc_files: true
 exclude_patterns: [".*", "**/.*", _build, dist, out]
 
 execute:
-  # tools/run_notebooks.py fills this cache anew in every build.
+  # tools/build/run_notebooks.py fills this cache anew in every build.
   execute_notebooks: cache
   stderr_output: error
   timeout: 300
@@ -17,7 +17,7 @@ html:
   extra_footer: Text and figures CC BY 4.0; code MIT. The papers' data keep their authors' credit.
 
 latex:
-  use_jupyterbook_latex: false  # tools/print_edition.py does its work, and needs less of TeX
+  use_jupyterbook_latex: false  # tools/print/edition.py does its work, and needs less of TeX
   latex_documents:
     targetname: book.tex
     title: Measurement uncertainty, recomputed
@@ -30,14 +30,14 @@ repository:
 sphinx:
   recursive_update: true
   local_extensions:
-    fresh_pages: tools
-    launch_buttons: tools
-    outside_links: tools
-    typography: tools
-    print_edition: tools
-    run_notebooks: tools
-    slider_frames: tools
-    terms: tools
+    tools.build.fresh_pages: .
+    tools.build.run_notebooks: .
+    tools.print.edition: .
+    tools.site.buttons: .
+    tools.site.outside_links: .
+    tools.site.slider_frames: .
+    tools.site.terms: .
+    tools.site.typography: .
   extra_extensions: [sphinx_exercise, sphinx-mathjax-offline, sphinx.ext.autodoc]
   config:
     nb_execution_raise_on_error: true

@@ -50,7 +50,7 @@ class Book:
         """Whether it succeeded, and the pages that were run."""
         environment = {"PYTHONPATH": str(self.folder), "PYTHONDONTWRITEBYTECODE": "1"}
         done = subprocess.run(
-            [sys.executable, "-X", "utf8", "tools/build.py"],
+            [sys.executable, "-X", "utf8", "-m", "tools.build"],
             cwd=self.folder,
             env=os.environ | environment,
             capture_output=True,

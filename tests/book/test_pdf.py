@@ -73,6 +73,6 @@ def test_the_site_links_to_it(pdf):
 
 def test_without_tex_it_says_what_to_install(tmp_path):
     environment = os.environ | {"PATH": str(tmp_path)}
-    command = [sys.executable, ROOT / "tools" / "pdf.py"]
-    run = subprocess.run(command, env=environment, capture_output=True, text=True)
+    command = [sys.executable, "-m", "tools.print"]
+    run = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
     assert run.returncode == 1 and "apt-get install" in run.stderr and "Traceback" not in run.stderr

@@ -1,10 +1,10 @@
-import importlib
 import re
 
 import pytest
 
 import pbuq_lite as pb
 from pbuq_lite import resources
+from tools.slides import decks
 
 DECKS = sorted((resources.BOOK / "teaching" / "slides").glob("*.md"))
 OVERFLOWING = """() => {
@@ -62,9 +62,8 @@ def test_the_speaker_sees_the_notes(from_disk):
     opened.value.get_by_text("Bring a weight").wait_for()
 
 
-def test_a_part_that_the_chapters_lack_is_named_with_its_line(tmp_path, monkeypatch):
-    monkeypatch.syspath_prepend(resources.BOOK.parent / "tools")
+def test_a_part_that_the_chapters_lack_is_named_with_its_line(tmp_path):
     deck = tmp_path / "mine.md"
     deck.write_text("# Mine\n\n{{ figure pistn }}\n")
     with pytest.raises(pb.InputError, match="mine.md, line 3.*figure pistn.*figure piston"):
-        importlib.import_module("slides").deck(deck, {"figure piston": "<img>"})
+        decks.deck(deck, {"figure piston": "<img>"})

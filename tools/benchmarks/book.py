@@ -21,7 +21,7 @@ from pbuq_lite.companion.notebooks.runner import execute, side_by_side
 
 ROOT = Path(__file__).resolve().parents[2]
 RELEASE = "803919b"
-BUILD = ["tools/build.py"]
+BUILD = ["-m", "tools.build"]
 RELEASED_BUILD = [
     ["-c", "from jupyter_book.cli.main import main; main()", "build", ".", "-W", "--all"],
     ["tools/after_build.py"],

@@ -8,10 +8,11 @@ import re
 from pathlib import Path
 
 from docutils import nodes
-from fingerprints import digest
 from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util.osutil import relative_uri
+
+from tools.build.fingerprints import digest
 
 
 def with_image_files(html: str, site: Path, page: str) -> str:

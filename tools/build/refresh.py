@@ -1,16 +1,16 @@
 """Run notebooks and store their text outputs, which nbval compares. Images and HTML are left out.
 
-Usage: python tools/refresh.py [CHAPTER...]
+Usage: python -m tools.build.refresh [CHAPTER...]
 """
 
 import sys
 
 import nbformat
 from nbformat import NotebookNode
-from warm_kernels import WarmKernel
 
 from pbuq_lite.companion.notebooks import chapter_paths, read_chapter
 from pbuq_lite.companion.notebooks.runner import execute, side_by_side
+from tools.build.warm_kernels import WarmKernel
 
 
 def refresh(name: str) -> str:

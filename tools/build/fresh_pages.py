@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from docutils import nodes
-from fingerprints import SOURCES, digest, file_digests, foundations, recall, remember
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
-from terms import glossary_terms
+
+from tools.build.fingerprints import SOURCES, digest, file_digests, foundations, recall, remember
+from tools.site.terms import glossary_terms
 
 
 def record_file(output: Path) -> Path:

@@ -6,8 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from build import chapter_runs, check, run_sphinx
-from fingerprints import BUILD, PDF, PDF_RECORD, remember, whole_book
+from tools.build.fingerprints import BUILD, PDF, PDF_RECORD, remember, whole_book
+from tools.build.steps import chapter_runs, check, run_sphinx
 
 WORK = BUILD / "pdf"
 PROGRAMS = ["xelatex", "latexmk", "makeindex", "kpsewhich"]
@@ -35,7 +35,7 @@ def mend_index(source: Path) -> None:
 
 
 def typeset() -> None:
-    folder = WORK / "_build" / "latex"
+    folder = WORK / "latex"
     mend_index(folder / "book.tex")
     command = ["latexmk", "-xelatex", "-interaction=nonstopmode", "-halt-on-error", "book.tex"]
     run = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
@@ -58,7 +58,7 @@ if __name__ == "__main__":
     sources = whole_book()
     PDF.unlink(missing_ok=True)
     shutil.rmtree(WORK, ignore_errors=True)
-    run_sphinx("--builder", "latex", "--path-output", str(WORK))
+    run_sphinx("latex", WORK / "latex")
     check(chapter_runs())
     print("Typesetting takes a minute or two.", flush=True)
     typeset()

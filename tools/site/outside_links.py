@@ -7,13 +7,14 @@ import shutil
 from pathlib import Path
 
 from docutils import nodes
-from fingerprints import PDF, pdf_is_current
-from slides import DECKS
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util.osutil import relative_uri
+
+from tools.build.fingerprints import PDF, pdf_is_current
+from tools.slides.decks import DECKS
 
 
 class LinkOutside(SphinxPostTransform):

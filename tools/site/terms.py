@@ -6,10 +6,11 @@ The notebooks so stay ordinary Markdown: a term is simply set in bold where it i
 import re
 
 from docutils import nodes
-from fingerprints import ROOT
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.transforms import SphinxTransform
+
+from tools.build.fingerprints import ROOT
 
 GLOSSARY = ROOT / "book" / "reference" / "glossary.md"
 

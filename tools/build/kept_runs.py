@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
-from fingerprints import ROOT, digest, file_digests, foundations, recall, remember
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
-from warm_kernels import WarmKernel
 
 from pbuq_lite.companion.notebooks.runner import execute
+from tools.build.fingerprints import ROOT, digest, file_digests, foundations, recall, remember
+from tools.build.warm_kernels import WarmKernel
 
 # An audit hook would see more ways to open a file, but slows every chapter by a fifth.
 _WATCH = """\

@@ -9,8 +9,9 @@ from typing import Any
 import pbuq_lite
 from pbuq_lite import resources
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / "_build"
+SITE = BUILD / "html"
 SOURCES = [ROOT / name for name in ("book", "tools", "_config.yml", "_toc.yml")]
 PDF = BUILD / "pbuq-lite.pdf"
 PDF_RECORD = BUILD / "pdf-sources.json"
@@ -36,9 +37,8 @@ def file_digests(*places: Path) -> dict[str, str]:
 def foundations() -> str:
     """Of what every notebook rests on: package, data, requirements, and what is installed."""
     package = Path(pbuq_lite.__file__).parent
-    tools = [
-        ROOT / "tools" / f"{name}.py" for name in ("kept_runs", "kernel_server", "warm_kernels")
-    ]
+    runners = ("kept_runs.py", "kernel_server.py", "warm_kernels.py")
+    tools = [Path(__file__).with_name(name) for name in runners]
     files = file_digests(package, resources.DATA, ROOT / "requirements.txt", *tools)
     installed = {path.name for folder in sys.path for path in Path(folder).glob("*.dist-info")}
     return digest([files, sorted(installed), sys.version])

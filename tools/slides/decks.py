@@ -7,14 +7,14 @@ from collections.abc import Mapping
 from importlib.metadata import distribution
 from pathlib import Path
 
-from fingerprints import ROOT
 from nbformat import NotebookNode
-from slide_parts import parts_of
-from slider_frames import with_image_files
 
 from pbuq_lite.companion.notebooks.page import markdown_fragment
 from pbuq_lite.errors import InputError
 from pbuq_lite.suggestions import did_you_mean
+from tools.build.fingerprints import ROOT
+from tools.site.slider_frames import with_image_files
+from tools.slides.parts import parts_of
 
 DECKS = "book/teaching/slides"
 _REVEAL = ["dist/reveal.css", "dist/reveal.js", "plugin/notes/notes.js", "LICENSE"]

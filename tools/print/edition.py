@@ -8,8 +8,6 @@ from pathlib import Path
 
 import yaml
 from docutils import nodes
-from fingerprints import ROOT
-from print_tables import fit_table, latex
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
@@ -17,6 +15,8 @@ from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx_exercise.nodes import exercise_enumerable_node, exercise_subtitle, solution_node
 
 from pbuq_lite.companion.classroom.quizzes import LETTERS, read_quiz
+from tools.build.fingerprints import ROOT
+from tools.print.tables import fit_table, latex
 
 _PREFACE = (
     "This is the printed form of a book of notebooks. A figure that has a slider online is shown "

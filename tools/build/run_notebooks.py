@@ -11,21 +11,20 @@ from contextlib import ExitStack
 from heapq import heappop, heappush
 from pathlib import Path
 
-from fingerprints import BUILD
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn
-from kept_runs import KeptRuns
 from myst_nb.core.read import is_myst_markdown_notebook, read_myst_markdown_notebook
 from nbformat import NotebookNode
 from nbformat.v4 import to_notebook_json as to_notebook
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.errors import SphinxError
-from sphinx.util import logging
 
 from pbuq_lite.companion.notebooks.runner import side_by_side
 from pbuq_lite.errors import InputError, NotebookError
 from pbuq_lite.limits import cores
+from tools.build.fingerprints import BUILD
+from tools.build.kept_runs import KeptRuns
 
 
 class _Build:
@@ -33,6 +32,7 @@ class _Build:
         self._running = ExitStack()
         self._notebooks: dict[str, NotebookNode] = {}
         self._runs: dict[str, Future[NotebookNode]] = {}
+        self._done = 0
 
     def prepare(self, app: Sphinx, env: BuildEnvironment, *changes: set[str]) -> list[str]:
         """Begin the runs that are due. Returns their pages, which Sphinx must read again."""
@@ -67,7 +67,9 @@ class _Build:
                 run = self._runs[page].result()
             except (InputError, NotebookError) as error:
                 raise SphinxError(f"{page}: {error}") from None
-            logging.getLogger(__name__).info(f"ran {page} in {self._kept.seconds(page):.1f} s")
+            self._done += 1
+            count, seconds = f"{self._done:2}/{len(self._runs)}", self._kept.seconds(page)
+            print(f"{count} ran {page} in {seconds:.1f} s", flush=True)
         elif page in self._notebooks:
             run = self._kept.run(page, self._notebooks[page], self._timeout)
         else:

@@ -1,0 +1,1 @@
+"""Running the chapters and Sphinx, and keeping what has not changed."""

@@ -1,0 +1,27 @@
+"""Build the site and its slides, and hold the chapters against the ledger."""
+
+import shutil
+import sys
+
+from pbuq_lite.companion.ledger import scoreboard
+from pbuq_lite.errors import InputError
+from tools.build.fingerprints import BUILD, SITE, recall
+from tools.build.fresh_pages import record_file, setting
+from tools.build.steps import chapter_runs, check, run_sphinx
+from tools.slides.decks import write_decks
+
+if __name__ == "__main__":
+    sys.stdout.reconfigure(errors="backslashreplace")  # for a console without λ
+    if recall(record_file(SITE)).get("setting") != setting():
+        for made in ("html", "jupyter_execute", ".doctrees"):  # or removed pages would linger
+            shutil.rmtree(BUILD / made, ignore_errors=True)
+    print("Building the book.", flush=True)
+    run_sphinx("html", SITE)
+    runs = chapter_runs()
+    check(runs)
+    try:
+        write_decks(runs, SITE)
+    except InputError as error:
+        sys.exit(f"The slides were not built: {error}")
+    print(f"\n{scoreboard.as_plain_text()}\n")
+    print(f"Open the book: {(SITE / 'index.html').as_uri()}")

@@ -1,0 +1,49 @@
+"""The steps that the site and the PDF have in common."""
+
+import gc
+import sys
+from pathlib import Path
+
+from jupyter_book.sphinx import build_sphinx
+from nbformat import NotebookNode
+
+from pbuq_lite.companion.ledger import audit
+from pbuq_lite.companion.notebooks import chapter_paths, read_chapter
+from tools.build.fingerprints import BUILD, ROOT
+from tools.build.kept_runs import KeptRuns
+from tools.build.warm_kernels import warm_up
+
+
+def run_sphinx(builder: str, output: Path) -> None:
+    """Run the chapters that are due and write the pages. Sphinx prints only what is wrong."""
+    warm_up()
+    gc.set_threshold(100_000)  # Sphinx makes millions of objects, and keeps nearly all of them
+    failure = build_sphinx(
+        ROOT,
+        output,
+        builder=builder,
+        noconfig=True,
+        path_config=ROOT / "_config.yml",
+        confoverrides={"external_toc_path": (ROOT / "_toc.yml").as_posix()},
+        warningiserror=True,
+        keep_going=True,
+        quiet=True,
+    )
+    if failure:
+        sys.exit("The book was not built, for the reasons above.")
+
+
+def chapter_runs() -> dict[str, NotebookNode]:
+    """The runs that the pages show."""
+    kept, runs = KeptRuns(BUILD / "runs"), {}
+    for name, path in chapter_paths().items():
+        page = path.relative_to(ROOT).with_suffix("").as_posix()
+        runs[name] = kept.run(page, read_chapter(name), timeout=None)
+    return runs
+
+
+def check(runs: dict[str, NotebookNode]) -> None:
+    """Stop if a chapter departs from the ledger."""
+    messages = [f"{name}: {each}" for name in runs for each in audit.problems(name, runs[name])]
+    if messages:
+        sys.exit("The built book is not as recorded:\n" + "\n".join(messages))
