@@ -9,7 +9,7 @@ import pypdfium2
 import pytest
 import yaml
 
-from pbuq_lite import resources
+from pbuq_lite import __version__, resources
 from pbuq_lite.companion.notebooks import read_chapter, reading_order
 
 ROOT = resources.BOOK.parent
@@ -41,6 +41,10 @@ def test_nothing_runs_into_the_margin(pdf):
         ink = page.render(grayscale=True).to_numpy().squeeze() < 200
         assert ink.any() and not ink[:, : MARGIN - 3].any(), number
         assert not ink[:, 3 - MARGIN :].any() and not ink[-30:].any(), number
+
+
+def test_the_title_page_names_the_edition(pdf):
+    assert f"Edition {__version__}" in pdf[0].get_textpage().get_text_range()
 
 
 def test_every_page_of_the_book_has_a_bookmark(pdf):

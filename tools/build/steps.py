@@ -24,7 +24,10 @@ def run_sphinx(builder: str, output: Path) -> None:
         builder=builder,
         noconfig=True,
         path_config=ROOT / "_config.yml",
-        confoverrides={"external_toc_path": (ROOT / "_toc.yml").as_posix()},
+        confoverrides={
+            "external_toc_path": (ROOT / "_toc.yml").as_posix(),
+            "latex_individualpages": False,
+        },
         warningiserror=True,
         keep_going=True,
         quiet=True,

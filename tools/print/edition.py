@@ -41,6 +41,7 @@ def _configure(app: Sphinx, config: Config) -> None:
         "babel": r"\usepackage[british]{babel}",
         "fontpkg": "",
         "fncychap": "",
+        "releasename": "Edition",
         "figure_align": "H",
         "fvset": r"\fvset{fontsize=\footnotesize}",
         "preamble": Path(__file__).with_name("preamble.tex").read_text("utf-8"),
