@@ -184,12 +184,9 @@ def calibrate(
 
     Writes report.html, report.ipynb and result.json.
     """
-    import nbformat
-
-    from pbuq_lite.companion.notebooks.page import to_html
     from pbuq_lite.companion.notebooks.parameters import typed_like
     from pbuq_lite.companion.report import cautions
-    from pbuq_lite.companion.report.document import TITLE, report_notebook
+    from pbuq_lite.companion.report.document import FILES, report_files
     from pbuq_lite.companion.saving import check_free, save
     from pbuq_lite.crossfloat import calibration
     from pbuq_lite.crossfloat.options import coverage_probability
@@ -204,22 +201,15 @@ def calibrate(
         "seed": typed_like(1, seed, "seed"),
     }
     record = read_crossfloat(path, reference=reference)
-    page, rerunnable, stored = (out / x for x in ("report.html", "report.ipynb", "result.json"))
+    page, rerunnable, stored = (out / name for name in FILES)
     check_free([page, rerunnable, stored], force)
     if reference and stored.resolve() == reference.resolve():
         raise InputError(f"{stored} is the reference's result; choose another --out")
 
     result = calibration.calibrate(record, **settings)
     earlier = str(reference.absolute()) if reference else ""
-    report = report_notebook(
-        result, {"path": str(path.absolute()), "reference": earlier} | settings
-    )
-    files = {
-        page: to_html(report.cells, TITLE, code=False),
-        rerunnable: nbformat.writes(report),
-        stored: result.to_json(),
-    }
-    save(files, force)
+    files = report_files(result, {"path": str(path.absolute()), "reference": earlier} | settings)
+    save({out / name: text for name, text in files.items()}, force)
     click.echo(f"{result} (standard uncertainties in brackets)")
     for caution in cautions(result):
         _echo_text(f"Note: {caution}")

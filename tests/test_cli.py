@@ -218,3 +218,13 @@ def test_a_class_gets_its_own_data_and_the_keys_stay_apart(pbuq, tmp_path):
         stated = float(re.search(r"as the record stands ([\d.]+)", key)[1])
         assert 1e6 * results[-1].area.value == pytest.approx(stated, abs=1e-6)
     assert results[0].area.value != results[1].area.value
+
+
+def test_the_chapter_writes_the_commands_report_and_never_over_an_earlier_one(pbuq, tmp_path):
+    assert pbuq("template lab").exit_code == 0
+    assert pbuq("calibrate lab/crossfloat.xlsx --out report").exit_code == 0
+    before = {file.name: file.read_bytes() for file in (tmp_path / "report").iterdir()}
+    assert pbuq("run your-balance -p path lab/crossfloat.xlsx -p out report").exit_code == 0
+    assert "The report is in the folder report-2" in words(tmp_path / "out" / "your-balance.html")
+    for folder in ("report", "report-2"):
+        assert {file.name: file.read_bytes() for file in (tmp_path / folder).iterdir()} == before

@@ -18,7 +18,7 @@ from pbuq_lite.errors import InputError
 from pbuq_lite.suggestions import did_you_mean
 from pbuq_lite.uncertainty.notation import as_text
 
-_RUN_SETTINGS = ("seed", "trials")  # a verdict must hold whatever these are
+_RUN_SETTINGS = ("seed", "trials", "out")  # a verdict must hold whatever these are
 _MEANT_TO_CHANGE = ("assignment",)
 
 

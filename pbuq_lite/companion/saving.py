@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 from pbuq_lite import resources
@@ -42,6 +42,18 @@ def save(files: Mapping[Path, str | bytes], force: bool) -> None:
     finally:
         for draft in drafts.values():
             draft.unlink(missing_ok=True)
+
+
+def unused_folder(wanted: Path, names: Collection[str]) -> Path:
+    """The first of the folders wanted, wanted-2, wanted-3, … that has no file of these `names`.
+
+    A notebook is run again and again, and has no --force.
+    """
+    folder, number = wanted, 1
+    while any((folder / name).exists() for name in names):
+        number += 1
+        folder = wanted.parent / f"{wanted.name or 'out'}-{number}"
+    return folder
 
 
 def inert(text: str) -> str:

@@ -1,7 +1,6 @@
 """Scatter that the record does not state, and the notes on what a result rests on."""
 
 from dataclasses import replace
-from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 
 import numpy as np
@@ -9,12 +8,8 @@ import pytest
 from scipy import stats
 
 import pbuq_lite as pb
-from pbuq_lite import resources
 from pbuq_lite.uncertainty.components import find_components
-
-_file = resources.BOOK.parent / "tools" / "benchmarks" / "intervals.py"
-intervals = module_from_spec(spec := spec_from_file_location("intervals", _file))
-spec.loader.exec_module(intervals)
+from tools.benchmarks import intervals
 
 RECORDS = Path(__file__).with_name("records")
 

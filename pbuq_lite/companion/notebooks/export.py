@@ -1,57 +1,117 @@
-"""The book's notebooks as one folder for plain Jupyter."""
+"""The book's notebooks for plain Jupyter, each able to install the package."""
 
 import re
+from collections.abc import Collection
 
 import nbformat
 import yaml
+from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 
-from pbuq_lite import resources
-from pbuq_lite.companion.notebooks.plain import to_plain
+from pbuq_lite import __version__, resources
+from pbuq_lite.companion.notebooks.plain import hide_source, plain_links, to_plain
 from pbuq_lite.companion.notebooks.stored import read_chapter, reading_order
 
-_FOR_LECTURERS = ("assignment",)
+WHEEL = f"pbuq_lite-{__version__}-py3-none-any.whl"
+FOR_LECTURERS = ("assignment",)
 
+_HOW_TO_RUN = """\
+> **To run this notebook,** choose *Run → Run All Cells*; in Colab, *Runtime → Run all*. Its first
+> cell installs the package pbuq-lite, which takes a minute or so the first time."""
+
+# The name pbuq-lite is looked up only on the book's own site, which sets PBUQ_LITE_SITE. In a
+# public index it could be anybody's. The site's download button fills in WHEEL_ADDRESS.
 _INSTALL = """\
+# Install the package pbuq-lite, unless this Python has it.
 import importlib.util
+import os
+import subprocess
+import sys
+from pathlib import Path
 
-if importlib.util.find_spec("pbuq_lite") is None:
-    {}"""
-_BY_HAND = (
-    'raise ImportError("Install pbuq-lite first: %pip install followed by its wheel or folder")'
+WHEEL = "{wheel}"
+WHEEL_ADDRESS = ""
+REPOSITORY = "{repository}"
+ADVICE = (
+    f"Download {{WHEEL}} from the book's page 'Run the book', and put it into this notebook's "
+    "folder; in Colab, drag it into the Files panel. Then restart the kernel, and run all cells."
 )
+
+if "PBUQ_LITE_SITE" in os.environ:  # in the browser
+    %pip install pbuq-lite
+
+beside = [str(file) for file in (Path(WHEEL), Path("..", WHEEL)) if file.exists()]
+for source in filter(None, [*beside, WHEEL_ADDRESS, REPOSITORY]):
+    if not importlib.util.find_spec("pbuq_lite"):
+        print("Installing", source)
+        command = [sys.executable, "-m", "pip", "install", "--quiet", source]
+        pip = subprocess.run(command, capture_output=True, text=True, errors="replace")
+        print(pip.stderr if pip.returncode else "Installed.")
+        importlib.invalidate_caches()
+if not importlib.util.find_spec("pbuq_lite"):
+    raise ImportError(f"The package pbuq-lite is not installed. {{ADVICE}}")
+
+installed = importlib.import_module("pbuq_lite").__version__
+if [int(part) for part in installed.split(".")[:2]] < {least}:
+    removal = "First run %pip uninstall --yes pbuq-lite in a new cell."
+    raise ImportError(f"Your pbuq-lite {{installed}} is too old. {{removal}} {{ADVICE}}")"""
 
 _README = """\
 # The pbuq-lite notebooks
 
-Open one in JupyterLab, VS Code or Colab and run all its cells. They run from any folder, in a
-Python that has the package pbuq-lite. To try other inputs, edit the parameters near the top.
+Open one in JupyterLab, VS Code or Colab and run all its cells. To try other inputs, edit the
+parameters near the top, and run all cells again.
 
-{}
+A notebook installs the package pbuq-lite if its Python lacks it. For that it looks for the file
+`{wheel}` in its own folder and in the one above.
+
+{contents}
 
 Text CC BY 4.0 and code MIT, by the pbuq-lite developers. The papers' data keep their credit.
 """
 
 
-def exported(student: bool) -> dict[str, str]:
-    """Every notebook and a table of contents, by file name."""
-    names = [name for name in reading_order() if not (student and name in _FOR_LECTURERS)]
-    address = repository()
-    remedy = f"%pip install --quiet git+{address}" if address else _BY_HAND
+def exported(student: bool, manual: Collection[str] = ()) -> dict[str, str]:
+    """Every notebook and a table of contents, by file name, with these pages of the `manual`."""
+    names = [name for name in reading_order() if not (student and name in FOR_LECTURERS)]
+    siblings = [*names, *manual]
     files = {}
     contents: list[str] = []
     for name in names:
-        notebook = to_plain(read_chapter(name), siblings=names, student=student)
-        install = new_code_cell(_INSTALL.format(remedy), id="install")
-        install.metadata["jupyter"] = {"source_hidden": True}
-        notebook.cells.insert(1, install)
+        notebook = runnable(to_plain(read_chapter(name), siblings=siblings, student=student))
         files[f"{name}.ipynb"] = nbformat.writes(notebook)
         title = notebook.cells[0].source.partition("\n")[0].lstrip("# ")
         contents.append(f"{len(contents) + 1}. [{title}]({name}.ipynb)")
-    return files | {"README.md": _README.format("\n".join(contents))}
+    for name in manual:
+        page = (resources.BOOK / "reference" / f"{name}.md").read_text(encoding="utf-8")
+        files[f"{name}.md"] = plain_links(page, siblings)
+    return files | {"README.md": _README.format(wheel=WHEEL, contents="\n".join(contents))}
+
+
+def runnable(plain: NotebookNode) -> NotebookNode:
+    """Add to a plain notebook a note on how to run it, and the cell that installs the package."""
+    title, _, opening = plain.cells[0].source.partition("\n")
+    plain.cells[0].source = f"{title}\n\n{_HOW_TO_RUN}\n{opening}"
+    address = repository()
+    source = _INSTALL.format(
+        wheel=WHEEL,
+        repository=address and f"git+{address}",
+        least=[int(part) for part in __version__.split(".")[:2]],
+    )
+    install = new_code_cell(source, id="install")
+    hide_source(install)
+    plain.cells.insert(1, install)
+    return plain
 
 
 def repository() -> str:
     """The repository's address, from the book's one setting for it; empty until it is published."""
     address = yaml.safe_load(resources.CONFIG.read_text(encoding="utf-8"))["repository"]["url"]
-    return address if re.fullmatch(r"https://[\w./-]+", address or "") else ""
+    return web_address(address or "")
+
+
+def web_address(address: str) -> str:
+    """The address of a repository's web page, given that or the address to clone it from."""
+    page = re.sub(r"^git@([\w.-]+):", r"https://\1/", address.strip())
+    page = page.rstrip("/").removesuffix(".git")
+    return page if re.fullmatch(r"https://[\w./-]+", page) else ""

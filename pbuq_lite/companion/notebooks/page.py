@@ -15,6 +15,7 @@ from pygments import highlight
 from pygments.formatters.html import HtmlFormatter
 from pygments.lexers.python import PythonLexer
 
+from pbuq_lite.companion.notebooks.plain import FOLDED
 from pbuq_lite.companion.notebooks.stored import tags
 
 # Only what the Markdown marked as mathematics is typeset, never a user's dollar sign.
@@ -24,8 +25,17 @@ _MATHJAX_SETTINGS = """window.MathJax = {
 
 def to_html(cells: Iterable[NotebookNode], title: str, *, code: bool = True) -> str:
     """The page for these cells; without `code`, only their text and outputs."""
-    body = "\n".join(_cell(cell, code) for cell in cells)
-    return _document(body, title, code)
+    parts, closing = [], ""
+    for cell in cells:
+        if cell.cell_type == "markdown" and cell.source.startswith("#"):
+            parts.append(closing)
+            closing = ""
+        if cell.metadata.get(FOLDED):
+            parts.append(f"<details><summary>{html.escape(cell.source.lstrip('# '))}</summary>")
+            closing = "</details>"
+        else:
+            parts.append(_cell(cell, code))
+    return _document("\n".join(filter(None, [*parts, closing])), title, code)
 
 
 def markdown_to_html(text: str, title: str) -> str:
@@ -51,7 +61,9 @@ def _document(body: str, title: str, code: bool) -> str:
 
 def _cell(cell: NotebookNode, code: bool) -> str:
     if cell.cell_type == "markdown":
-        text = markdown_fragment(cell.source)
+        # The only HTML in a plain notebook's own text is that of its folds and its one anchor.
+        own_html = r"<p>(&lt;(?:details&gt;.*|/details|a name=.*)&gt;)</p>"
+        text = re.sub(own_html, lambda tag: html.unescape(tag[1]), markdown_fragment(cell.source))
         return f'<div class="caption">{text}</div>' if "caption" in tags(cell) else text
     source = ""
     if code and cell.source and "remove-input" not in tags(cell):
@@ -90,7 +102,6 @@ def _markdown_parser() -> MarkdownIt:
 def markdown_fragment(text: str) -> str:
     """HTML for a part of a page. Any HTML in the text stays text."""
     rendered = _markdown_parser().render(text)
-    rendered = rendered.replace("<h2>References", '<h2 id="References">References')
     return re.sub(r"(?s)<table>.*?</table>", r'<div class="table">\g<0></div>', rendered)
 
 

@@ -11,6 +11,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 from pbuq_lite import resources
 from pbuq_lite.companion.notebooks.stored import reading_order, records, tags
 
+FOLDED = "jp-MarkdownHeadingCollapsed"
+
 _DIRECTIVE = re.compile(
     r"^(?P<fence>`{3,})\{(?P<name>[\w-]+)\} ?(?P<title>.*)\n(?P<options>(?::\w+:.*\n)*)"
     r"(?P<body>(?s:.*?))^(?P=fence)$",
@@ -19,6 +21,8 @@ _DIRECTIVE = re.compile(
 _CHECK = """\
 # To check your answer, replace None by {quantity}.
 chapter.check_answer({exercise}, None)"""
+# Jupyter links to a heading by its text, and Colab only to a named anchor.
+_REFERENCES = '## References\n\n<a name="References"></a>\n\n'
 _LINK = re.compile(r"\[([^\[\]]+)\]\(([\w./-]+)\.(md|ipynb)(?:#([\w-]+))?\)")
 
 
@@ -28,23 +32,24 @@ def to_plain(
     siblings: Collection[str] = (),
     student: bool = False,
     other_inputs: bool = False,
+    outputs: bool = False,
 ) -> NotebookNode:
-    """A copy without outputs, in ordinary Markdown, with the sources that it cites at its end.
+    """A copy in ordinary Markdown, with the sources that it cites at its end.
 
-    Links to the `siblings` are kept, as files in the same folder; other links become text. For a
-    `student`, an empty cell replaces each solution, and a check follows if the answer is a number.
-    For a run with `other_inputs`, text that holds only for the book's is left out.
+    Links to the `siblings` are kept, as files in the same folder; other links become text. Hints
+    and solutions are folded. For a `student`, an empty cell replaces each solution, and a check
+    follows if the answer is a number. For a run with `other_inputs`, text that holds only for the
+    book's is left out. The notebook's `outputs` are kept only if asked for.
     """
     plain = deepcopy(notebook)
-    rewriter = _Rewriter(siblings, student)
+    rewriter = _Rewriter(siblings)
     cells: list[NotebookNode] = []
     in_solution = False
     for cell in plain.cells:
         if cell.cell_type == "markdown" and cell.source.startswith("```{solution-"):
             in_solution = cell.source.startswith("```{solution-start}")
             if in_solution:
-                cells.append(new_markdown_cell("**Your answer**" if student else "**Solution**"))
-                cells += [new_code_cell("")] if student else []
+                cells += _room_for_an_answer() if student else [_folded_heading("Solution")]
         elif "remove-cell" in tags(cell):
             solved = records(NotebookNode(cells=[cell]), "solved") if student else []
             cells += [new_code_cell(_CHECK.format(**each)) for each in solved]
@@ -56,21 +61,44 @@ def to_plain(
         else:
             if "remove-input" in tags(cell):  # a computed sentence may hold links too
                 cell.source = rewriter.links(cell.source)
+            cell.outputs = [rewriter.output(each) for each in cell.outputs if outputs]
+            cell.execution_count = None
             cells += _code(cell, other_inputs)
     if rewriter.cited:
         sources = _bibliography()
         entries = [f"- {sources[key]}" for key in sorted(rewriter.cited)]
-        cells.append(new_markdown_cell("## References\n\n" + "\n".join(entries)))
+        cells.append(new_markdown_cell(_REFERENCES + "\n".join(entries)))
     for number, cell in enumerate(cells):
         cell.id = f"cell-{number}"
     plain.cells = cells
+    _fold_in_colab(plain)
     return plain
 
 
+def hide_source(cell: NotebookNode) -> None:
+    """Fold a cell's code, in JupyterLab and in Colab."""
+    cell.metadata.update(jupyter={"source_hidden": True}, cellView="form")
+
+
+def _room_for_an_answer() -> list[NotebookNode]:
+    return [new_markdown_cell("**Your answer**"), new_code_cell("")]
+
+
+def _folded_heading(title: str) -> NotebookNode:
+    """Jupyter hides the cells under it, up to the next heading of its own level or above."""
+    return new_markdown_cell(f"#### {title}", metadata={FOLDED: True})
+
+
+def _fold_in_colab(notebook: NotebookNode) -> None:
+    folded = [cell for cell in notebook.cells if cell.metadata.get(FOLDED)]
+    for cell in folded:
+        cell.metadata["id"] = cell.id
+    notebook.metadata["colab"] = {"collapsed_sections": [cell.id for cell in folded]}
+
+
 def _code(cell: NotebookNode, other_inputs: bool) -> list[NotebookNode]:
-    cell.outputs, cell.execution_count = [], None
     if {"hide-input", "remove-input"} & set(tags(cell)):
-        cell.metadata["jupyter"] = {"source_hidden": True}
+        hide_source(cell)
     figure = cell.metadata.pop("mystnb", {})
     if "figure" not in figure:
         return [cell]
@@ -82,9 +110,14 @@ def _code(cell: NotebookNode, other_inputs: bool) -> list[NotebookNode]:
     return [cell, caption]
 
 
+def plain_links(text: str, siblings: Collection[str]) -> str:
+    """A Markdown page with links only to the `siblings`, as files in the same folder."""
+    return _Rewriter(siblings).links(text)
+
+
 class _Rewriter:
-    def __init__(self, siblings: Collection[str], student: bool) -> None:
-        self.siblings, self.student = siblings, student
+    def __init__(self, siblings: Collection[str]) -> None:
+        self.siblings = siblings
         self.cited: set[str] = set()
 
     def markdown(self, source: str) -> str:
@@ -93,11 +126,22 @@ class _Rewriter:
     def links(self, source: str) -> str:
         return _LINK.sub(self._link, source)
 
+    def output(self, output: NotebookNode) -> NotebookNode:
+        """Without its HTML: Jupyter would strip a stored slider or quiz of what makes it work."""
+        forms = output.get("data", {})
+        if forms.keys() & {"image/png", "text/markdown"}:
+            forms.pop("text/html", None)
+        for kind in forms.keys() & {"text/markdown", "text/plain"}:
+            forms[kind] = self.links(forms[kind])
+        return output
+
     def _directive(self, match: re.Match[str]) -> str:
         title, body = match["title"], match["body"].strip("\n")
         if match["name"] == "exercise":
             chapter, _, number = match["options"].split()[1].rpartition("-")
             return f"### Exercise {reading_order().index(chapter) + 1}.{number}: {title}\n\n{body}"
+        if "dropdown" in match["options"]:
+            return f"<details><summary>{title}</summary>\n\n{body}\n\n</details>"
         lines = [f"**{title or match['name'].capitalize()}**", "", *body.splitlines()]
         return "\n".join(f"> {line}".rstrip() for line in lines)
 
@@ -106,7 +150,7 @@ class _Rewriter:
         if page == "bibliography" and match[4]:
             self.cited.add(match[4])
             return f"[{text}](#References)"
-        return f"[{text}]({page}.ipynb)" if page in self.siblings else text
+        return f"[{text}]({page}.{match[3]})" if page in self.siblings else text
 
 
 def _bibliography() -> dict[str, str]:

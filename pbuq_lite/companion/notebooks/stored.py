@@ -1,5 +1,6 @@
 """Finding the book's notebooks, and reading what a run of one has recorded."""
 
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -20,10 +21,14 @@ def chapter_paths() -> dict[str, Path]:
 
 def reading_order(*, numbered: bool = False) -> list[str]:
     """The notebooks' names in the order of the table of contents; or only the `numbered` ones."""
-    parts = yaml.safe_load(resources.CONTENTS.read_text(encoding="utf-8"))["parts"]
+    parts = _parsed(resources.CONTENTS.read_text(encoding="utf-8"))["parts"]
     parts = [part for part in parts if part.get("numbered") or not numbered]
     names = (Path(page["file"]).name for part in parts for page in part["chapters"])
-    return [name for name in names if name in chapter_paths()]
+    notebooks = chapter_paths()
+    return [name for name in names if name in notebooks]
+
+
+_parsed = cache(yaml.safe_load)
 
 
 def read_chapter(name: str) -> NotebookNode:

@@ -3,14 +3,18 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from pbuq_lite.companion import report
 from pbuq_lite.companion.display import collected
+from pbuq_lite.companion.notebooks.page import to_html
+from pbuq_lite.companion.notebooks.plain import hide_source
 from pbuq_lite.crossfloat.result import Calibration
 
 TITLE = "Calibration of a pressure balance by cross-float"
+FILES = ("report.html", "report.ipynb", "result.json")
 
 _CALIBRATE = """\
 import pbuq_lite as pb
@@ -71,6 +75,13 @@ CONTENTS: list[str | Part] = [
 ]
 
 
+def report_files(result: Calibration, parameters: Mapping[str, Any]) -> dict[str, str]:
+    """The report as a page and as a notebook, and the stored result, by their `FILES`' names."""
+    notebook = report_notebook(result, parameters)
+    page = to_html(notebook.cells, TITLE, code=False)
+    return dict(zip(FILES, [page, nbformat.writes(notebook), result.to_json()], strict=True))
+
+
 def report_notebook(result: Calibration, parameters: Mapping[str, Any]) -> NotebookNode:
     """The report on `result`. `parameters` are those that its first cell needs to find it again."""
     # papermill overlooks a line with a second equals sign, so one in a path is escaped.
@@ -98,7 +109,7 @@ def _cells(part: Part, result: Calibration) -> list[NotebookNode]:
         part.show(result)
     cell = new_code_cell(f"report.{part.show.__name__}(result)")
     cell.outputs = [new_output("display_data", bundle) for bundle in bundles]
-    cell.metadata["jupyter"] = {"source_hidden": True}
+    hide_source(cell)
     if not part.caption:
         return [cell]
     cell.metadata["alt"] = part.alt
