@@ -23,7 +23,7 @@ latex:
     title: Measurement uncertainty, recomputed
 
 # The one setting for publishing. With the repository's address here, every chapter gets Binder and
-# Colab buttons, and the exported notebooks install the package by themselves.
+# Colab buttons, every page a link to report a mistake, and every notebook a source of the package.
 repository:
   url: ""
 
@@ -50,6 +50,8 @@ sphinx:
     numfig_format: {figure: Figure %s}
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [download.js]
+    html_copy_source: false  # the download button gives a plain notebook instead
     html_context: {default_mode: auto}
     html_theme_options:
       navbar_persistent: []

@@ -51,6 +51,7 @@ parts:
       - file: book/teaching/assignment
   - caption: Reference
     chapters:
+      - file: book/reference/running
       - file: book/reference/rerunning
       - file: book/reference/parameters
       - file: book/reference/file-format

@@ -23,13 +23,15 @@ class Book:
         self.folder = folder
         for name in ("pbuq_lite", "data", "tools", "book/_static", QUIZZES):
             shutil.copytree(ROOT / name, folder / name)
-        for name in ("_config.yml", "requirements.txt"):
+        for name in ("_config.yml", "requirements.txt", "pyproject.toml", "README.md", "LICENSE"):
             shutil.copy(ROOT / name, folder)
         for page in [*CHAPTERS, LISTING]:
             text = (ROOT / f"{page}.ipynb").read_text("utf-8")
             (folder / page).parent.mkdir(exist_ok=True)
             unlinked = re.sub(r"\]\([\w./#-]+\)", "]", text)  # most pages are not in this book
             (folder / f"{page}.ipynb").write_text(unlinked, "utf-8")
+        for page in ("bibliography", "file-format", "result-format"):  # the downloads hold them
+            shutil.copy(ROOT / f"book/reference/{page}.md", folder / "book" / "reference")
         (folder / "index.md").write_text(f"# Front\n\nSee []({CHAPTERS[1]}.ipynb#take-aways).\n")
         terms = "# Glossary\n\n```{glossary}\nHead\n  A column's pressure.\n```\n"
         (folder / f"{GLOSSARY}.md").write_text(terms)
@@ -83,6 +85,9 @@ def test_only_what_changed_is_run_and_the_site_is_as_if_built_from_nothing(book)
     book.edit(primer, '"chapter = Chapter(', '"print(6 * 7007); chapter = Chapter(')
     assert book.build() == (True, {CHAPTERS[1], LISTING})
     assert "42042" in book.pages()["pressure-balance"]
+    site = book.folder / "_build" / "html"
+    assert "42042" in (site / "downloads/pressure-balance.ipynb").read_text("utf-8")
+    assert "6 * 7007" in (site / "lite/files/student/pressure-balance.ipynb").read_text("utf-8")
     book.edit(f"{QUIZZES}/pressure-balance.toml", "half a metre", "two cubits")
     assert book.build() == (True, {CHAPTERS[1]})
     rebuilt = book.pages()

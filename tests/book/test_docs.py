@@ -6,7 +6,7 @@ import sys
 import pytest
 from click.testing import CliRunner
 
-from pbuq_lite import resources
+from pbuq_lite import __version__, resources
 from pbuq_lite.cli import main
 from pbuq_lite.crossfloat import schema
 
@@ -44,8 +44,10 @@ def test_the_readmes_links_lead_to_files():
     assert links and [link for link in links if not (ROOT / link).exists()] == []
 
 
-@pytest.mark.parametrize("address", ["", "https://github.com/owner/project"])
-def test_launch_buttons_appear_with_the_repositorys_address(tmp_path, address):
+@pytest.mark.parametrize("address", ["", "https://github.com/owner/project.git"])
+def test_launch_buttons_and_the_link_for_mistakes_appear_with_the_repositorys_address(
+    tmp_path, address
+):
     config = resources.CONFIG.read_text("utf-8").replace("notebooks: cache", "notebooks: 'off'")
     (tmp_path / "_config.yml").write_text(re.sub(r"url: .*", f'url: "{address}"', config), "utf-8")
     (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: index\nchapters:\n- file: book/a/b")
@@ -65,3 +67,7 @@ def test_launch_buttons_appear_with_the_repositorys_address(tmp_path, address):
     assert re.findall(r'href="(https://(?:mybinder|colab)[^"]+)"', page) == (
         expected if address else []
     )
+    for file in ("book/a/b.html", "index.html", "search.html", "genindex.html"):
+        page = (tmp_path / "_build" / "html" / file).read_text("utf-8")
+        assert f"Edition {__version__}." in page
+        assert ('"https://github.com/owner/project/issues/new?' in page) == bool(address)

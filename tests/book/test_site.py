@@ -52,6 +52,7 @@ def test_a_page_is_whole_offline_and_fits_a_phone(site, name):
 
     for link in set(page.eval_on_selector_all("a[href]", "all => all.map(x => x.href)")):
         address, anchor = urldefrag(link)
+        address = address.replace("lab/index.html?path=", "files/")
         if address.startswith("http://127.0.0.1"):
             assert address.startswith(root)
             target = SITE / unquote(address.removeprefix(root))

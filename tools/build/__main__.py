@@ -1,13 +1,15 @@
 """Build the site and its slides, and hold the chapters against the ledger."""
 
 import shutil
+import subprocess
 import sys
 
 from pbuq_lite.companion.ledger import scoreboard
 from pbuq_lite.errors import InputError
-from tools.build.fingerprints import BUILD, SITE, recall
+from tools.build.fingerprints import BUILD, ROOT, SITE, recall
 from tools.build.fresh_pages import record_file, setting
 from tools.build.steps import chapter_runs, check, run_sphinx
+from tools.site import downloads
 from tools.slides.decks import write_decks
 
 if __name__ == "__main__":
@@ -16,12 +18,17 @@ if __name__ == "__main__":
         for made in ("html", "jupyter_execute", ".doctrees"):  # or removed pages would linger
             shutil.rmtree(BUILD / made, ignore_errors=True)
     print("Building the book.", flush=True)
-    run_sphinx("html", SITE)
-    runs = chapter_runs()
-    check(runs)
-    try:
-        write_decks(runs, SITE)
-    except InputError as error:
-        sys.exit(f"The slides were not built: {error}")
+    (SITE / downloads.DOWNLOADS).mkdir(parents=True, exist_ok=True)
+    with subprocess.Popen([sys.executable, "-m", downloads.__name__], cwd=ROOT) as beside:
+        run_sphinx("html", SITE)
+        runs = chapter_runs()
+        check(runs)
+        downloads.write_notebooks_with_figures(runs)
+        try:
+            write_decks(runs, SITE)
+        except InputError as error:
+            sys.exit(f"The slides were not built: {error}")
+    if beside.returncode:
+        sys.exit("The notebooks for the browser were not built, for the reasons above.")
     print(f"\n{scoreboard.as_plain_text()}\n")
     print(f"Open the book: {(SITE / 'index.html').as_uri()}")

@@ -1,5 +1,6 @@
-"""A Sphinx extension for links to the parts of the site that Sphinx does not make: slides and PDF.
+"""A Sphinx extension for links to the parts of the site that Sphinx does not make.
 
+They are the slides, the downloads, JupyterLite and the PDF. In print, such a link becomes text.
 The site has the PDF, and the paragraph that links to it, only while that PDF is up to date.
 """
 
@@ -13,7 +14,9 @@ from sphinx.environment import BuildEnvironment
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util.osutil import relative_uri
 
+from pbuq_lite.companion.notebooks.export import WHEEL
 from tools.build.fingerprints import PDF, pdf_is_current
+from tools.site.downloads import DOWNLOADS, LITE
 from tools.slides.decks import DECKS
 
 
@@ -26,12 +29,20 @@ class LinkOutside(SphinxPostTransform):
             target = link["reftarget"]
             if target == PDF.name and not (in_site and pdf_is_current()):
                 link.parent.parent.remove(link.parent)
-            elif target.startswith(DECKS) and not in_site:
-                link.replace_self(link.children)
-            elif target == PDF.name or target.startswith(DECKS):
-                file = target if target == PDF.name else f"{target}.html"
+            elif (file := _file_in_site(target)) and in_site:
                 address = relative_uri(self.env.docname, file)
                 link.replace_self(nodes.reference("", "", *link.children, refuri=address))
+            elif file:
+                link.replace_self(link.children)
+
+
+def _file_in_site(target: str) -> str | None:
+    """A page names these from the site's root, and our wheel without its version."""
+    if target.startswith(DECKS):
+        return f"{target}.html"
+    if target == PDF.name or target.startswith((f"{DOWNLOADS}/", f"{LITE}/")):
+        return target.replace("pbuq_lite.whl", WHEEL)
+    return None
 
 
 def _place_pdf(app: Sphinx, env: BuildEnvironment) -> list[str]:
