@@ -156,10 +156,12 @@ def test_a_pages_link_opens_a_notebook_that_installs_our_wheel_and_keeps_its_edi
     page.goto(server.root + CHAPTER)
     assert not any("/lite/" in path or "pyodide" in path for _, path in server.requests)
     page.get_by_role("link", name="Run this chapter").click()
-    page.get_by_role("heading", name="The pressure balance").click()
-    expect(page.get_by_text("Python (Pyodide) | Idle")).to_be_visible(timeout=PATIENCE)
-    page.keyboard.press("ArrowDown")  # to the cell that installs the package
+    page.get_by_role("heading", name="The pressure balance").wait_for()
+    page.get_by_text("Python (Pyodide) | Idle").wait_for()
+    installing = page.locator(".jp-CodeCell", has_text="Install the package")
+    installing.locator(".jp-InputPrompt").first.click()
     page.keyboard.press("Control+Enter")
+    installing.get_by_text("[1]").first.wait_for()
     printed = run_in_a_new_cell(page, IN_WEBASSEMBLY)
     assert printed == f"emscripten {__version__} False 1 True [True, False]"
 

@@ -60,9 +60,10 @@ async function check() {
   }
 }
 
-// If Python fails while it loads, its kernel's promise is rejected, and nothing handles that.
+// If Python fails while it loads, its kernel rejects a promise with the error's text. It does the
+// same when it is shut down.
 addEventListener("unhandledrejection", ({ reason }) => {
-  if (/pyodide|micropip|webassembly/i.test(`${reason?.message} ${reason?.stack}`)) {
+  if (typeof reason === "string" && /pyodide|micropip|wasm|webassembly|fetch/i.test(reason)) {
     tell(
       "Python did not finish loading",
       "The connection may have broken off, or the browser may be short of memory. Close other " +
