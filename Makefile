@@ -4,7 +4,7 @@ BENCHMARKS ?= commands trials book intervals
 READY := .venv/.installed
 CHECK := tools/build/check_python.py
 
-.PHONY: book pdf test test-slow refresh benchmark clean
+.PHONY: book pdf test test-slow refresh renumber benchmark clean
 
 book: $(READY)
 	@$(BIN)/python -m tools.build
@@ -24,6 +24,9 @@ test-slow: $(READY)
 # Stores new outputs in the notebooks: all of them, or those named in CHAPTERS.
 refresh: $(READY)
 	$(BIN)/python -m tools.build.refresh $(CHAPTERS)
+
+renumber: $(READY)
+	@$(BIN)/python -m tools.numbering
 
 benchmark: $(READY)
 	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable ".[benchmark]"

@@ -12,7 +12,7 @@ from pbuq_lite.companion.notebooks.plain import to_plain
 from pbuq_lite.companion.notebooks.runner import execute
 
 CHAPTERS = reading_order(numbered=True)
-WITHOUT_A_NUMBER = {"9.3", "11.1", "17.5", "18.4"}
+WITHOUT_A_NUMBER = {"more-parameters-3", "parameterizations-1", "joint-density-5", "copulas-4"}
 
 
 @pytest.mark.parametrize(
@@ -46,10 +46,12 @@ def test_with_other_parameters_the_check_does_not_judge():
 def test_exercises_keep_the_books_numbers_and_numerical_ones_have_a_check(number, name):
     notebook = to_plain(read_chapter(name), student=True)
     text = "\n".join(cell.source for cell in notebook.cells)
-    for place, part in enumerate(text.split("### Exercise ")[1:], 1):
+    labels = re.findall(r":label: ([\w-]+)", nbformat.writes(read_chapter(name)))
+    parts = zip(labels, text.split("### Exercise ")[1:], strict=True)
+    for place, (label, part) in enumerate(parts, 1):
         assert part.startswith(f"{number}.{place}: ")
-        has_check = f"chapter.check_answer({place}, None)" in part
-        assert has_check != (f"{number}.{place}" in WITHOUT_A_NUMBER)
+        checked = re.findall(r'chapter.check_answer\("?([\w-]+)"?, None\)', part)
+        assert checked == ([] if label in WITHOUT_A_NUMBER else [label.removeprefix(f"{name}-")])
     assert "chapter.answer(" not in nbformat.writes(notebook)
     for solved in solved_in(read_chapter(name)).values():
         assert solved.accepts(float(f"{solved.value:.3g}"))

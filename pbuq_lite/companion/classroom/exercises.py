@@ -2,11 +2,12 @@
 
 import math
 import numbers
+import re
 from typing import Any, NamedTuple
 
 from nbformat import NotebookNode
 
-from pbuq_lite.companion.notebooks import read_chapter, records
+from pbuq_lite.companion.notebooks import chapter_paths, read_chapter, records
 from pbuq_lite.errors import InputError
 
 
@@ -22,14 +23,23 @@ class Solved(NamedTuple):
         return abs(given - self.value) <= self.within * abs(self.value)
 
 
-def solved_in(notebook: NotebookNode) -> dict[int, Solved]:
-    """By the exercise's number within its chapter."""
-    return {each["exercise"]: Solved(**each) for each in records(notebook, "solved")}
+def solved_in(notebook: NotebookNode) -> dict[str, Solved]:
+    """Return the answers that a notebook's solutions have recorded, by their exercises' labels."""
+    solved, label = {}, ""
+    for cell in notebook.cells:
+        if start := re.match(r"```\{solution-start\} (\S+)", cell.source):
+            label = start[1]
+        for answer in records(NotebookNode(cells=[cell]), "solved"):
+            solved[label] = Solved(**answer)
+    return solved
 
 
-def verdict(chapter: str, exercise: int, given: Any) -> str:
-    """Whether the number is right, and if not, a nudge that does not give it away."""
-    solved = solved_in(read_chapter(chapter)).get(exercise)
+def verdict(chapter: str, exercise: int | str, given: Any) -> str:
+    """Say whether the number is right, and if not, give a nudge that does not reveal it."""
+    label = exercise if isinstance(exercise, str) else f"{chapter}-{exercise}"
+    # An exercise keeps its label when it moves, even into another chapter.
+    recorded = (solved_in(read_chapter(name)) for name in [chapter, *chapter_paths()])
+    solved = next((answers[label] for answers in recorded if label in answers), None)
     if solved is None:
         raise InputError(f"exercise {exercise!r} of {chapter} has no number to check")
     if given is None:

@@ -112,7 +112,7 @@ class Key:
 
 
 def _corrections(record: CrossFloat) -> dict[str, float]:
-    """The five of Table 1.2, in ppm of the first point's pressure."""
+    """The five corrections to the pressure equation, in ppm of the first point's pressure."""
     piston, _ = pistons(record, record.values())
     area, mass = record["reference_area"].value, record["reference_mass"].value
     weight = record.loads["reference"][0] @ mass * piston.gravity
