@@ -97,7 +97,7 @@ def run(
 
     from pbuq_lite.companion.chapter import changed_inputs
     from pbuq_lite.companion.notebooks import read_chapter
-    from pbuq_lite.companion.notebooks.page import to_html
+    from pbuq_lite.companion.notebooks.page import chapter_to_html
     from pbuq_lite.companion.notebooks.parameters import parameters_of, read_parameter_file, typed
     from pbuq_lite.companion.notebooks.plain import to_plain
     from pbuq_lite.companion.notebooks.runner import execute
@@ -110,7 +110,7 @@ def run(
     check_free([notebook_file, page_file], force)
     plain = to_plain(notebook, other_inputs=bool(changed_inputs(chapter, parameters)))
     result = execute(plain, parameters, progress=chapter)
-    save({notebook_file: nbformat.writes(result), page_file: to_html(result.cells, chapter)}, force)
+    save({notebook_file: nbformat.writes(result), page_file: chapter_to_html(result)}, force)
     click.echo(f"Wrote {page_file} and {notebook_file}")
 
 

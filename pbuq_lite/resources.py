@@ -9,3 +9,8 @@ DATA = _ROOT / "data"
 BOOK = _ROOT / "book"
 CONTENTS = _ROOT / "_toc.yml"
 CONFIG = _ROOT / "_config.yml"
+
+
+def chapter_paths() -> dict[str, Path]:
+    """Return the path of every notebook of the book, by its name."""
+    return {path.stem: path for path in sorted(BOOK.glob("[a-z]*/*.ipynb"))}

@@ -1,37 +1,53 @@
 """A running chapter's link to the ledger, and to its quiz and its exercises' answers."""
 
+import json
 import math
 import numbers
-import tomllib
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from pbuq_lite import resources
-from pbuq_lite.companion.display import say, show
+from pbuq_lite.companion.display import RECORD, say, show
 from pbuq_lite.companion.ledger import read_ledger, tally
 from pbuq_lite.companion.ledger.comparison import Recomputed, judge
 from pbuq_lite.companion.ledger.verdict_tables import outcome_table
 from pbuq_lite.companion.style import use_style
 from pbuq_lite.errors import InputError
+from pbuq_lite.resources import chapter_paths
 from pbuq_lite.suggestions import did_you_mean
 from pbuq_lite.uncertainty.notation import as_text
 
 _RUN_SETTINGS = ("seed", "trials", "out")  # a verdict must hold whatever these are
 _MEANT_TO_CHANGE = ("assignment",)
+_NOTICE = """\
+> **This run has other inputs than the book's:** {}. Its tables, its figures
+> and the sentences that report results follow them. Remarks that hold only for the
+> book's inputs, and comparisons with the papers, are left out or marked as such."""
+
+
+def published_parameters(name: str) -> dict[str, Any]:
+    """Return the parameters with which a chapter's stored outputs were made.
+
+    `make refresh` copies them from the notebook's cell into its metadata. The cell itself will not
+    do, since a reader may have edited it in place.
+    """
+    paths = chapter_paths()
+    if name not in paths:
+        raise InputError(f"no chapter is named {name!r}{did_you_mean(name, paths)}")
+    return json.loads(paths[name].read_bytes())["metadata"].get(RECORD, {}).get("published", {})
 
 
 def book_parameters() -> dict[str, dict[str, Any]]:
-    """Each chapter's parameters as published, kept apart from notebooks that readers edit."""
-    return tomllib.loads((resources.DATA / "parameters.toml").read_text(encoding="utf-8"))
+    """Return the published parameters of every chapter, by its name."""
+    return {name: published_parameters(name) for name in chapter_paths()}
 
 
 def changed_inputs(name: str, values: Mapping[str, Any]) -> list[str]:
     """The parameters of a chapter to which these `values` give other values than the book's."""
     return [
         parameter
-        for parameter, default in book_parameters()[name].items()
+        for parameter, default in published_parameters(name).items()
         if values.get(parameter, default) != default and parameter not in _RUN_SETTINGS
     ]
 
@@ -40,12 +56,10 @@ class Chapter:
     """Made by each notebook, from its name and its `globals()`, after its parameters are set."""
 
     def __init__(self, name: str, namespace: Mapping[str, Any]) -> None:
-        published = book_parameters()
-        if name not in published:
-            raise InputError(f"no chapter is named {name!r}{did_you_mean(name, published)}")
+        published = published_parameters(name)
         # A notebook that was exported earlier lacks the parameters added since, and may
         # compare numbers that have moved to another chapter on the same paper.
-        defaults = {key: value for key, value in published[name].items() if key in namespace}
+        defaults = {key: value for key, value in published.items() if key in namespace}
         for parameter, default in defaults.items():
             _check_type(parameter, namespace[parameter], default)
         ledger = read_ledger()
@@ -55,11 +69,7 @@ class Chapter:
         use_style()
         if self._changed and name not in _MEANT_TO_CHANGE:
             values = ", ".join(as_text(f"{key} = {namespace[key]!r}") for key in self._changed)
-            say(f"""
-                > **This run has other inputs than the book's:** {values}. Its tables, its figures
-                > and the sentences that report results follow them. Remarks that hold only for the
-                > book's inputs, and comparisons with the papers, are left out where they can be.
-                """)
+            show(_NOTICE.format(values), {"notice": True})
 
     @property
     def as_published(self) -> bool:
@@ -107,18 +117,21 @@ class Chapter:
             show(text, {"contradicted": statement})
 
     def quiz(self) -> None:
-        """Show the chapter's questions on its concepts."""
+        """Show the chapter's questions, without those that depend on a changed parameter."""
         from pbuq_lite.companion.classroom.quizzes import show_quiz
 
-        show_quiz(self._name)
+        show_quiz(self._name, self._changed)
 
     def answer(self, exercise: int, quantity: str, value: float, within: float = 0.03) -> None:
         """Record a solution's result, for `check_answer`. `within` is a fraction of it."""
         solved = {"exercise": exercise, "quantity": quantity, "value": float(value)}
         show(f"{quantity}: {float(value):.3g}", {"solved": solved | {"within": within}})
 
-    def check_answer(self, exercise: int, value: Any) -> None:
-        """Say whether `value` answers this chapter's exercise, without showing the solution."""
+    def check_answer(self, exercise: int | str, value: Any) -> None:
+        """Say whether `value` answers an exercise, without showing the solution.
+
+        `exercise` is its label, or the number that follows this chapter's name in the label.
+        """
         from pbuq_lite.companion.classroom.exercises import verdict  # slow to load
 
         if self._changed:

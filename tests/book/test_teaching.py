@@ -53,3 +53,9 @@ def test_every_exercise_has_stars_and_a_hint(number, file):
     assert len(titles) >= 3
     assert all(re.search(" ★{1,3}$", title) for title in titles)
     assert text.count("```{admonition} Hint") == len(titles)
+
+
+@pytest.mark.parametrize(("number", "file"), CHAPTERS)
+def test_no_chapter_or_exercise_is_named_by_a_place_that_an_insertion_would_change(number, file):
+    words = "last|next|previous|first|second|third|fourth|fifth"
+    assert not re.findall(rf"(?i)\b(?:{words})\s+(?:\w+\s+)?(?:chapter|exercise)", text_of(file))

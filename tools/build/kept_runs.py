@@ -1,31 +1,34 @@
 """Notebooks' outputs, kept for as long as nothing has changed that they rest on.
 
-A run rests on its own code, on the `foundations`, and on every file of the book that it opened.
+A run rests on its own code and quiz, on the `foundations`, and on every file under book/ that could
+hold data. A notebook that also reads pages, other quizzes or a file elsewhere declares them in its
+metadata, as patterns from the project's root: `"pbuq": {"reads": ["book/*/*.ipynb"]}`.
 """
 
-import json
 import time
 from pathlib import Path
 from typing import Any
 
 import nbformat
 from nbformat import NotebookNode
-from nbformat.v4 import new_code_cell
 
+from pbuq_lite.companion.classroom.quizzes import quiz_file
+from pbuq_lite.companion.display import RECORD
 from pbuq_lite.companion.notebooks.runner import execute
 from tools.build.fingerprints import ROOT, digest, file_digests, foundations, recall, remember
 from tools.build.warm_kernels import WarmKernel
 
-# An audit hook would see more ways to open a file, but slows every chapter by a fifth.
-_WATCH = """\
-import builtins, io, os
-_opened = set()
-def open(file, *arguments, _open=io.open, _note=_opened.add, _path=os.path.abspath, **options):
-    _note(_path(str(file)))
-    return _open(file, *arguments, **options)
-builtins.open = io.open = open
-"""
-_TELL = 'print(__import__("json").dumps(list(_opened)))'
+
+def declared_reads(notebook: NotebookNode) -> list[Path]:
+    """The files that a notebook says it reads."""
+    patterns = notebook.metadata.get(RECORD, {}).get("reads", [])
+    return [file for pattern in patterns for file in sorted(ROOT.glob(pattern))]
+
+
+def could_hold_data(file: Path) -> bool:
+    """Whether every run is taken to rest on this file of the book, without declaring it."""
+    is_page = file.suffix in (".ipynb", ".md") or file == ROOT / "book" / "numbers.json"
+    return not is_page and file.suffix not in (".css", ".js") and file.parent.name != "quizzes"
 
 
 class KeptRuns:
@@ -34,19 +37,18 @@ class KeptRuns:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         # Taken before any run, so that a file which is edited meanwhile counts as changed.
-        self._files = file_digests(ROOT / "book", *filter(Path.is_file, ROOT.iterdir()))
-        self._common = [foundations(), sorted(name for name in self._files if ".ipynb" in name)]
+        self._files = file_digests(ROOT / "book", ROOT / "_toc.yml")
+        data = {name: each for name, each in self._files.items() if could_hold_data(Path(name))}
+        self._common = [foundations(), data]
 
     def holds(self, page: str, notebook: NotebookNode) -> bool:
         """Whether the page's last run is still good."""
-        record = recall(self._file(page))
-        same_code = record.get("key") == self._key(notebook)
-        return same_code and record["opened"].items() <= self._files.items()
+        return recall(self._file(page)).get("key") == self._key(page, notebook)
 
     def run(self, page: str, notebook: NotebookNode, timeout: int | None) -> NotebookNode:
         """Give the notebook its outputs, from the last run if that `holds`."""
         if not self.holds(page, notebook):
-            remember(self._file(page), self._execute(notebook, timeout))
+            remember(self._file(page), self._execute(page, notebook, timeout))
         outputs = nbformat.from_dict(recall(self._file(page))["outputs"])
         for number, cell in enumerate(_code(notebook)):
             cell.execution_count, cell.outputs = number + 1, outputs[number]
@@ -58,23 +60,18 @@ class KeptRuns:
         guess = source.stat().st_size / 1e4 if source.exists() else 0
         return recall(self._file(page)).get("seconds", guess)
 
-    def _execute(self, notebook: NotebookNode, timeout: int | None) -> dict[str, Any]:
-        start = time.perf_counter()
-        first, *others = _code(notebook)
-        cells = [new_code_cell(_WATCH + first.source), *others, new_code_cell(_TELL)]
-        watched = NotebookNode(notebook, cells=cells)
-        *run, last = execute(watched, {}, timeout=timeout, kernel=WarmKernel).cells
-        opened = {str(Path(name).resolve()) for name in json.loads(last.outputs[0].text)}
-        return {
-            "key": self._key(notebook),
-            "opened": {name: self._files[name] for name in opened & self._files.keys()},
-            "seconds": time.perf_counter() - start,
-            "outputs": [cell.outputs for cell in run],
-        }
+    def _execute(self, page: str, notebook: NotebookNode, timeout: int | None) -> dict[str, Any]:
+        start, key = time.perf_counter(), self._key(page, notebook)
+        code = NotebookNode(notebook, cells=_code(notebook))
+        run = execute(code, {}, timeout=timeout, kernel=WarmKernel)
+        outputs = [cell.outputs for cell in run.cells]
+        return {"key": key, "seconds": time.perf_counter() - start, "outputs": outputs}
 
-    def _key(self, notebook: NotebookNode) -> str:
+    def _key(self, page: str, notebook: NotebookNode) -> str:
         sources = [[cell.source, cell.metadata.get("tags")] for cell in _code(notebook)]
-        return digest([sources, self._common])
+        files = [quiz_file(Path(page).name), *declared_reads(notebook)]
+        read = {str(file): self._files.get(str(file)) or file_digests(file) for file in files}
+        return digest([sources, notebook.metadata.get(RECORD), read, self._common])
 
     def _file(self, page: str) -> Path:
         return self._folder / f"{page}.json"

@@ -8,13 +8,20 @@ import sys
 import nbformat
 from nbformat import NotebookNode
 
+from pbuq_lite.companion.display import RECORD
 from pbuq_lite.companion.notebooks import chapter_paths, read_chapter
+from pbuq_lite.companion.notebooks.parameters import parameters_of
 from pbuq_lite.companion.notebooks.runner import execute, side_by_side
+from tools.build.kept_runs import declared_reads
 from tools.build.warm_kernels import WarmKernel
 
 
 def refresh(name: str) -> str:
-    store(name, execute(read_chapter(name), {}, kernel=WarmKernel))
+    notebook = read_chapter(name)
+    defaults = {key: each.default for key, each in parameters_of(notebook).items()}
+    notebook.metadata.setdefault(RECORD, {})["published"] = defaults
+    nbformat.write(notebook, chapter_paths()[name])  # before the run, which reads them
+    store(name, execute(notebook, {}, kernel=WarmKernel))
     return name
 
 
@@ -37,8 +44,8 @@ def _text_only(output: NotebookNode) -> NotebookNode:
 if __name__ == "__main__":
     paths = chapter_paths()
     names = sys.argv[1:] or list(paths)
-    # These pages read what the other chapters have stored, so they come last.
-    last = [name for name in names if paths[name].parent.name in ("verdicts", "reference")]
+    # A page that reads what the other chapters have stored comes last.
+    last = [name for name in names if declared_reads(read_chapter(name))]
     with side_by_side() as pool:
         for name in pool.map(refresh, [name for name in names if name not in last]):
             print(name, flush=True)

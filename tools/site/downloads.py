@@ -23,7 +23,7 @@ _MANUAL = ("file-format", "result-format")  # the pages that one's own cross-flo
 def write_notebooks_with_figures(runs: Mapping[str, NotebookNode]) -> None:
     """What each page's download button gives. It stands alone, so it links to no other."""
     for name, run in runs.items():
-        notebook = runnable(to_plain(run, outputs=True))
+        notebook = runnable(to_plain(run, editable=True, outputs=True))
         (SITE / DOWNLOADS / f"{name}.ipynb").write_text(json.dumps(notebook), "utf-8")
 
 

@@ -4,12 +4,12 @@ import hashlib
 import html
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from pbuq_lite import resources
-from pbuq_lite.companion.display import display_bundle
+from pbuq_lite.companion.display import display_bundle, say
 from pbuq_lite.errors import InputError
 from pbuq_lite.uncertainty.notation import as_text
 
@@ -30,8 +30,11 @@ class Answer(NamedTuple):
 
 
 class Question(NamedTuple):
+    """A question holds only while the parameters that it `depends_on` are the book's."""
+
     text: str
     answers: list[Answer]
+    depends_on: Sequence[str] = ()
 
 
 def quiz_file(chapter: str) -> Path:
@@ -50,7 +53,7 @@ def read_quiz(chapter: str) -> list[Question]:
             answers = [Answer(**entry["right"], is_right=True)]
             answers += [Answer(**wrong, is_right=False) for wrong in entry["wrong"]]
             answers.sort(key=lambda answer: hashlib.sha256(answer.text.encode()).digest())
-            questions.append(Question(entry["text"], answers))
+            questions.append(Question(entry["text"], answers, entry.get("depends_on", ())))
         except (KeyError, TypeError):
             raise InputError(
                 f"{file}, question {number}: it needs a text, one right answer and some wrong "
@@ -59,9 +62,16 @@ def read_quiz(chapter: str) -> list[Question]:
     return questions
 
 
-def show_quiz(chapter: str) -> None:
-    """Display the questions. Where HTML cannot be shown, as in print, they come as a list."""
-    numbered = list(enumerate(read_quiz(chapter), 1))
+def show_quiz(chapter: str, changed: Collection[str] = ()) -> None:
+    """Display the questions that do not depend on a `changed` parameter.
+
+    Where HTML cannot be shown, as in print, they come as a list.
+    """
+    holding = [each for each in read_quiz(chapter) if set(changed).isdisjoint(each.depends_on)]
+    if not holding:
+        say("This chapter's questions are about the book's inputs, so they are left out.")
+        return
+    numbered = list(enumerate(holding, 1))
     forms = (question_html(each, f"{chapter}-{number}", f"{number}. ") for number, each in numbered)
     lines = []
     for number, question in numbered:

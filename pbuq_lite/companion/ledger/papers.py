@@ -7,11 +7,15 @@ from pbuq_lite import resources
 
 
 class Paper(NamedTuple):
-    """`result` names the paper's main result, and `ids` are its numbers in the ledger."""
+    """`result` names the paper's main result, and `ids` are its numbers in the ledger.
+
+    `equations` names, for each place in the paper, the book's equations that recompute it.
+    """
 
     title: str
     result: str
     ids: list[str]
+    equations: dict[str, str]
 
 
 class Cause(NamedTuple):

@@ -1,5 +1,6 @@
 """The ledger's verdicts: on each paper's main result, and counted."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
@@ -16,20 +17,55 @@ BASES = {
     "printed": "from other printed numbers",
     "repeat": "repeats and arithmetic",
 }
+_COUNTED_AS = {"inputs": "", "printed": " from printed numbers", "repeat": " as repeats"}
 
 
-def main_results() -> list[str]:
-    """One line of Markdown for each paper: its main result, the verdicts on it, and their cause."""
+def main_results(*, linked: bool = False) -> list[str]:
+    """Return a line of Markdown for each paper: its main result, its verdicts, and their cause.
+
+    If `linked`, the verdicts lead to their numbers on the site.
+    """
     ledger = {(entry.paper, entry.id): entry for entry in read_ledger()}
     causes, lines = read_causes(), []
     for name, paper in read_papers().items():
         entries = [ledger[name, id] for id in paper.ids]
         count = by_number(entries)
         verdicts = f"all {tally(count)}" if len(count) == 1 else tally(count)
+        if linked:
+            verdicts = link(verdicts, "main", name)
         named = dict.fromkeys(entry.cause for entry in entries if entry.cause)
         reasons = "".join(f" {causes[cause].summary}" for cause in named)
         lines.append(f"- *{paper.title}.* {paper.result}: **{verdicts}**.{reasons}")
     return lines
+
+
+def label(*parts: str) -> str:
+    """Return the label of a stretch of the book's page of all numbers.
+
+    The parts are a basis, a verdict, a paper and a place, as far as needed; or "main" and a paper.
+    """
+    return re.sub(r"[^a-z0-9]+", "-", " ".join(["numbers", *parts]).lower())
+
+
+def link(words: str, *parts: str) -> str:
+    """Return these words as a Markdown link to the numbers with that `label`."""
+    return f"[{words}](project:#{label(*parts)})"
+
+
+def linked_tally(entries: Iterable[Entry]) -> str:
+    """Count the verdicts of one place in a paper, each count with a link to its numbers."""
+    counts = Counter((each.basis, each.verdict, each.paper, each.place) for each in entries)
+    return ", ".join(
+        link(tally(Counter({key[1]: count})) + _COUNTED_AS[key[0]], *key)
+        for key, count in counts.items()
+    )
+
+
+def equations_of(entries: Iterable[Entry]) -> str:
+    """Return a sentence that names the book's equations for these entries, if there are any."""
+    papers = read_papers()
+    named = dict.fromkeys(papers[each.paper].equations.get(each.place) for each in entries)
+    return f"The method is in {'; '.join(filter(None, named))}." if any(named) else ""
 
 
 def by_number(entries: Iterable[Entry]) -> Counter[str]:
@@ -82,6 +118,7 @@ def show_cause(cause: str) -> None:
     """Display the comparisons that the ledger puts down to `cause`."""
     entries = [entry for entry in read_ledger() if entry.cause == cause]
     if entries:
-        show(outcome_table(stored_outcomes(entries)), {"cause": cause})
+        parts = [equations_of(entries), outcome_table(stored_outcomes(entries))]
+        show("\n\n".join(filter(None, parts)), {"cause": cause})
     else:  # a notebook that was exported earlier may name a cause that has since been dropped
         show("The ledger puts no number down to this cause.", {"cause": cause})

@@ -78,7 +78,8 @@ def exported(student: bool, manual: Collection[str] = ()) -> dict[str, str]:
     files = {}
     contents: list[str] = []
     for name in names:
-        notebook = runnable(to_plain(read_chapter(name), siblings=siblings, student=student))
+        plain = to_plain(read_chapter(name), siblings=siblings, student=student, editable=True)
+        notebook = runnable(plain)
         files[f"{name}.ipynb"] = nbformat.writes(notebook)
         title = notebook.cells[0].source.partition("\n")[0].lstrip("# ")
         contents.append(f"{len(contents) + 1}. [{title}]({name}.ipynb)")

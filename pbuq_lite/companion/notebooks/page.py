@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Iterable
+from copy import deepcopy
 from functools import cache
 from importlib.metadata import distribution
 from pathlib import Path
@@ -16,7 +17,7 @@ from pygments.formatters.html import HtmlFormatter
 from pygments.lexers.python import PythonLexer
 
 from pbuq_lite.companion.notebooks.plain import FOLDED
-from pbuq_lite.companion.notebooks.stored import tags
+from pbuq_lite.companion.notebooks.stored import records, tags
 
 # Only what the Markdown marked as mathematics is typeset, never a user's dollar sign.
 _MATHJAX_SETTINGS = """window.MathJax = {
@@ -36,6 +37,17 @@ def to_html(cells: Iterable[NotebookNode], title: str, *, code: bool = True) -> 
         else:
             parts.append(_cell(cell, code))
     return _document("\n".join(filter(None, [*parts, closing])), title, code)
+
+
+def chapter_to_html(run: NotebookNode) -> str:
+    """Make the page of a chapter's run. A notice of other inputs moves up to under its title."""
+    opening, *cells = deepcopy(run.cells)
+    title, _, text = opening.source.partition("\n")
+    for cell in cells:
+        if records(NotebookNode(cells=[cell]), "notice"):
+            notice = cell.outputs.pop(0).data["text/markdown"]
+            opening.source = f"{title}\n\n{notice}\n\n{text}"
+    return to_html([opening, *cells], title.lstrip("# "))
 
 
 def markdown_to_html(text: str, title: str) -> str:

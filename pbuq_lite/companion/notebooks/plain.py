@@ -3,13 +3,16 @@
 import re
 from collections.abc import Collection
 from copy import deepcopy
+from itertools import count
 from pathlib import PurePosixPath
 
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from pbuq_lite import resources
-from pbuq_lite.companion.notebooks.stored import reading_order, records, tags
+from pbuq_lite.companion.display import RECORD
+from pbuq_lite.companion.notebooks import published_only
+from pbuq_lite.companion.notebooks.stored import name_of, reading_order, records, tags
 
 FOLDED = "jp-MarkdownHeadingCollapsed"
 
@@ -18,11 +21,9 @@ _DIRECTIVE = re.compile(
     r"(?P<body>(?s:.*?))^(?P=fence)$",
     re.MULTILINE,
 )
-_CHECK = """\
-# To check your answer, replace None by {quantity}.
-chapter.check_answer({exercise}, None)"""
 # Jupyter links to a heading by its text, and Colab only to a named anchor.
 _REFERENCES = '## References\n\n<a name="References"></a>\n\n'
+_LINK_TO_A_LABEL = re.compile(r"\[([^\[\]\n]+)\]\(project:#[\w{}-]+\)")
 _LINK = re.compile(r"\[([^\[\]]+)\]\(([\w./-]+)\.(md|ipynb)(?:#([\w-]+))?\)")
 
 
@@ -32,6 +33,7 @@ def to_plain(
     siblings: Collection[str] = (),
     student: bool = False,
     other_inputs: bool = False,
+    editable: bool = False,
     outputs: bool = False,
 ) -> NotebookNode:
     """A copy in ordinary Markdown, with the sources that it cites at its end.
@@ -39,21 +41,29 @@ def to_plain(
     Links to the `siblings` are kept, as files in the same folder; other links become text. Hints
     and solutions are folded. For a `student`, an empty cell replaces each solution, and a check
     follows if the answer is a number. For a run with `other_inputs`, text that holds only for the
-    book's is left out. The notebook's `outputs` are kept only if asked for.
+    book's is left out. In an `editable` copy, whose inputs are not yet known, that text is marked.
+    The notebook's `outputs` are kept only if asked for.
     """
     plain = deepcopy(notebook)
+    plain.metadata.pop(RECORD, None)
+    name = name_of(notebook)
+    _number_figures_and_exercises(plain, name)
+    if other_inputs:
+        published_only.leave_out(plain)
+    elif editable:
+        published_only.mark(plain)
     rewriter = _Rewriter(siblings)
     cells: list[NotebookNode] = []
-    in_solution = False
+    solution = ""  # the label of the one that is open
     for cell in plain.cells:
         if cell.cell_type == "markdown" and cell.source.startswith("```{solution-"):
-            in_solution = cell.source.startswith("```{solution-start}")
-            if in_solution:
+            solution = "".join(re.findall(r"solution-start\} (\S+)", cell.source))
+            if solution:
                 cells += _room_for_an_answer() if student else [_folded_heading("Solution")]
         elif "remove-cell" in tags(cell):
             solved = records(NotebookNode(cells=[cell]), "solved") if student else []
-            cells += [new_code_cell(_CHECK.format(**each)) for each in solved]
-        elif (in_solution and student) or (other_inputs and "published-only" in tags(cell)):
+            cells += [_check(name, solution, each["quantity"]) for each in solved]
+        elif solution and student:
             continue
         elif cell.cell_type == "markdown":
             cell.source = rewriter.markdown(cell.source)
@@ -80,6 +90,28 @@ def hide_source(cell: NotebookNode) -> None:
     cell.metadata.update(jupyter={"source_hidden": True}, cellView="form")
 
 
+def _number_figures_and_exercises(notebook: NotebookNode, name: str) -> None:
+    """Write into their titles the numbers that the site gives them."""
+    chapters = reading_order(numbered=True)
+    prefix = f"{chapters.index(name) + 1}." if name in chapters else ""
+    figures, exercises = count(1), count(1)
+    for cell in notebook.cells:
+        if figure := cell.metadata.get("mystnb", {}).get("figure"):
+            figure["caption"] = f"**Figure {prefix}{next(figures)}.** {figure['caption']}"
+        cell.source = re.sub(
+            r"(?<=```\{exercise\} )", lambda _: f"{prefix}{next(exercises)}: ", cell.source
+        )
+
+
+def _check(chapter: str, label: str, quantity: str) -> NotebookNode:
+    own = re.fullmatch(rf"{chapter}-(\d+)", label)
+    exercise = own[1] if own else f'"{label}"'
+    return new_code_cell(
+        f"# To check your answer, replace None by {quantity}.\n"
+        f"chapter.check_answer({exercise}, None)"
+    )
+
+
 def _room_for_an_answer() -> list[NotebookNode]:
     return [new_markdown_cell("**Your answer**"), new_code_cell("")]
 
@@ -104,8 +136,8 @@ def _code(cell: NotebookNode, other_inputs: bool) -> list[NotebookNode]:
         return [cell]
     # An alt text describes the picture as the book's inputs make it, and a slider has its own.
     described = "image" in figure and not other_inputs
-    cell.metadata["alt"] = figure["image"]["alt"] if described else figure["figure"]["caption"]
-    caption = new_markdown_cell(f"**Figure.** {figure['figure']['caption']}")
+    caption = new_markdown_cell(figure["figure"]["caption"])
+    cell.metadata["alt"] = figure["image"]["alt"] if described else caption.source.replace("*", "")
     caption.metadata["tags"] = ["caption"]
     return [cell, caption]
 
@@ -124,7 +156,7 @@ class _Rewriter:
         return self.links(_DIRECTIVE.sub(self._directive, source))
 
     def links(self, source: str) -> str:
-        return _LINK.sub(self._link, source)
+        return _LINK_TO_A_LABEL.sub(r"\1", _LINK.sub(self._link, source))
 
     def output(self, output: NotebookNode) -> NotebookNode:
         """Without its HTML: Jupyter would strip a stored slider or quiz of what makes it work."""
@@ -138,8 +170,7 @@ class _Rewriter:
     def _directive(self, match: re.Match[str]) -> str:
         title, body = match["title"], match["body"].strip("\n")
         if match["name"] == "exercise":
-            chapter, _, number = match["options"].split()[1].rpartition("-")
-            return f"### Exercise {reading_order().index(chapter) + 1}.{number}: {title}\n\n{body}"
+            return f"### Exercise {title}\n\n{body}"
         if "dropdown" in match["options"]:
             return f"<details><summary>{title}</summary>\n\n{body}\n\n</details>"
         lines = [f"**{title or match['name'].capitalize()}**", "", *body.splitlines()]

@@ -1,5 +1,6 @@
 """Finding the book's notebooks, and reading what a run of one has recorded."""
 
+import re
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,12 +12,8 @@ from nbformat import NotebookNode
 from pbuq_lite import resources
 from pbuq_lite.companion.display import RECORD
 from pbuq_lite.errors import InputError
+from pbuq_lite.resources import chapter_paths
 from pbuq_lite.suggestions import did_you_mean
-
-
-def chapter_paths() -> dict[str, Path]:
-    """Every notebook of the book, by its name."""
-    return {path.stem: path for path in sorted(resources.BOOK.glob("[a-z]*/*.ipynb"))}
 
 
 def reading_order(*, numbered: bool = False) -> list[str]:
@@ -37,6 +34,12 @@ def read_chapter(name: str) -> NotebookNode:
     if name not in paths:
         raise InputError(f"no chapter is named {name!r}{did_you_mean(name, paths)}")
     return nbformat.read(paths[name], as_version=4)
+
+
+def name_of(notebook: NotebookNode) -> str:
+    """Return the name that a notebook of the book gives to its `Chapter`."""
+    code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+    return "".join(re.findall(r'\bChapter\("([\w-]+)"', code)[:1])
 
 
 def tags(cell: NotebookNode) -> list[str]:
