@@ -34,10 +34,14 @@ sphinx:
     tools.build.run_notebooks: .
     tools.print.edition: .
     tools.site.buttons: .
+    tools.site.folds: .
+    tools.site.lookups: .
     tools.site.outside_links: .
+    tools.site.references: .
     tools.site.slider_frames: .
     tools.site.terms: .
     tools.site.typography: .
+    tools.site.verdict_pages: .
   extra_extensions: [sphinx_exercise, sphinx-mathjax-offline, sphinx.ext.autodoc]
   config:
     nb_execution_raise_on_error: true
@@ -50,7 +54,8 @@ sphinx:
     numfig_format: {figure: Figure %s}
     html_static_path: [book/_static]
     html_css_files: [book.css]
-    html_js_files: [download.js]
+    html_js_files: [download.js, places.js, previews.js, scrolling.js]
+    templates_path: [tools/site/templates]
     html_copy_source: false  # the download button gives a plain notebook instead
     html_context: {default_mode: auto}
     html_theme_options:

@@ -43,6 +43,7 @@ parts:
   - caption: Verdicts
     chapters:
       - file: book/verdicts/scoreboard
+      - file: book/verdicts/numbers
       - file: book/verdicts/discrepancies
       - file: book/verdicts/paper-map
   - caption: Teaching

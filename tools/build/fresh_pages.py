@@ -13,6 +13,7 @@ from sphinx.environment import BuildEnvironment
 
 from tools.build.fingerprints import SOURCES, digest, file_digests, foundations, recall, remember
 from tools.site.terms import glossary_terms
+from tools.site.verdict_pages import MAP, NUMBERS, completed
 
 
 def record_file(output: Path) -> Path:
@@ -34,6 +35,7 @@ class _Build:
         self._last = recall(self._file)
         self._file.unlink(missing_ok=True)
         texts = {page: digest(Path(env.doc2path(page)).read_bytes()) for page in env.found_docs}
+        texts |= {page: digest(completed(page)) for page in env.found_docs & {NUMBERS, MAP}}
         self._now: dict[str, Any] = {"setting": setting(), "texts": texts}
         if self._last.get("setting") != self._now["setting"]:
             self._last = {"texts": {}}

@@ -55,7 +55,7 @@ class ForPrint(SphinxPostTransform):
     def run(self, **options: object) -> None:
         self._cells()
         self._mathematics()
-        self._index()
+        self._figures()
         root = self.document.next_node(nodes.section)
         self._front_page(root)
         pages = {page["docname"]: page for page in root.findall(addnodes.start_of_file)}
@@ -87,10 +87,13 @@ class ForPrint(SphinxPostTransform):
             wrapped = rf"\begin{{equation*}}{equation}\end{{equation*}}"
             block.replace_self(nodes.math_block("", wrapped, nowrap=True, number=None))
 
-    def _index(self) -> None:
-        """The members of the package's classes would drown the book's terms."""
-        for index in self.document.findall(addnodes.index):
-            index["entries"] = [each for each in index["entries"] if "(pbuq_lite." not in each[1]]
+    def _figures(self) -> None:
+        """A figure that moves to the back with its solution keeps the number that it has online."""
+        for figure in list(self.document.findall(nodes.figure)):
+            if number := figure.get("book_number"):
+                figure.parent.insert(
+                    figure.parent.index(figure), latex(rf"\pbuqfigure{{{number}}}")
+                )
 
     def _front_page(self, root: nodes.section) -> None:
         """It becomes a preface, so that the chapters keep their numbers."""

@@ -1,24 +1,33 @@
-"""A Sphinx extension that links a chapter's bold terms to the glossary, and indexes them.
+"""A Sphinx extension that links a chapter's bold terms with the glossary, and indexes them.
 
 The notebooks so stay ordinary Markdown: a term is simply set in bold where it is explained.
 """
 
 import re
+from pathlib import Path
 
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.transforms import SphinxTransform
+from sphinx.transforms.post_transforms import SphinxPostTransform
 
 from tools.build.fingerprints import ROOT
+from tools.site.references import chapter_pages
 
 GLOSSARY = ROOT / "book" / "reference" / "glossary.md"
 
 
+def definitions() -> dict[str, str]:
+    """Each term's definition, as Markdown. Several terms may share one."""
+    block = GLOSSARY.read_text("utf-8").split("```")[1]
+    entries = re.findall(r"(?m)((?:^[^\s{:].*\n)+)((?:^ .*\n)+)", block)
+    return {term: " ".join(text.split()) for terms, text in entries for term in terms.splitlines()}
+
+
 def glossary_terms() -> dict[str, str]:
     """Each term as the glossary writes it, by its singular and its plural in lower case."""
-    block = GLOSSARY.read_text("utf-8").split("```")[1]
-    terms = re.findall(r"^[^\s{:].*", block, re.MULTILINE)
+    terms = list(definitions())
     plurals = {re.sub("y$", "ie", term.lower()) + "s": term for term in terms}
     return plurals | {term.lower(): term for term in terms}
 
@@ -27,23 +36,56 @@ class LinkTerms(SphinxTransform):
     default_priority = 500  # before the index is gathered
 
     def apply(self, **options: object) -> None:
+        for index in self.document.findall(addnodes.index):  # Python names would drown the terms
+            index["entries"] = [each for each in index["entries"] if "pbuq_lite" not in each[1]]
         if not str(self.env.doc2path(self.env.docname)).endswith(".ipynb"):
             return
         terms = glossary_terms()
-        for number, bold in enumerate(list(self.document.findall(nodes.strong))):
+        for bold in list(self.document.findall(nodes.strong)):
             if not (term := terms.get(" ".join(bold.astext().lower().split()))):
                 continue
             if bold.next_node(nodes.literal):  # a name in code
                 continue
-            anchor = f"term-use-{number}"
             link = addnodes.pending_xref(
                 "", bold.deepcopy(), refdomain="std", reftype="term", reftarget=term, refwarn=True
             )
             link["refdoc"], link["refexplicit"] = self.env.docname, True
-            entry = addnodes.index(entries=[("single", term, anchor, "", None)], inline=True)
-            bold.replace_self([entry, nodes.inline("", "", link, ids=[anchor], classes=["term"])])
+            use = nodes.inline("", "", link, classes=["term"])
+            bold.replace_self(use)
+            anchor = nodes.make_id(f"{term} in {Path(self.env.docname).name}")
+            if anchor not in self.document.ids:
+                target = nodes.target(ids=[anchor], names=[anchor])
+                self.document.note_explicit_target(target)
+                entry = addnodes.index(entries=[("single", term, anchor, "", None)], inline=True)
+                use[:0] = [entry, target]
+
+
+class LinkBack(SphinxPostTransform):
+    """Ends each entry of the glossary with links to the places where its term is explained."""
+
+    default_priority = 2  # before links are resolved
+
+    def run(self, **options: object) -> None:
+        uses = self.env.get_domain("index").entries
+        for glossary in self.document.findall(addnodes.glossary):
+            for entry in glossary.findall(nodes.definition_list_item):
+                terms = [term.astext() for term in entry.findall(nodes.term)]
+                links = []
+                for number, page in chapter_pages().items():
+                    anchors = [use[2] for use in uses.get(page, []) if use[1] in terms]
+                    links += [_link(f"chapter {number}", each) for each in anchors[:1]]
+                paragraph = entry[-1][-1]
+                for place, link in enumerate(links):
+                    paragraph += [nodes.Text(", " if place else " Explained in "), link]
+                paragraph += nodes.Text("." if links else "")
+
+
+def _link(words: str, anchor: str) -> addnodes.pending_xref:
+    options = {"refdomain": "std", "reftype": "ref", "refexplicit": True, "refwarn": True}
+    return addnodes.pending_xref("", nodes.inline("", words), reftarget=anchor, **options)
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.add_transform(LinkTerms)
+    app.add_post_transform(LinkBack)
     return {"parallel_read_safe": True}

@@ -13,6 +13,7 @@ from pbuq_lite.companion.notebooks.page import markdown_fragment
 from pbuq_lite.errors import InputError
 from pbuq_lite.suggestions import did_you_mean
 from tools.build.fingerprints import ROOT
+from tools.site.references import linked_html
 from tools.site.slider_frames import with_image_files
 from tools.slides.parts import parts_of
 
@@ -59,7 +60,8 @@ def write_decks(runs: Mapping[str, NotebookNode], site: Path) -> None:
     parts = parts_of(runs)
     for source in sources:
         page = f"{DECKS}/{source.stem}.html"
-        (site / page).write_text(with_image_files(deck(source, parts), site, page), "utf-8")
+        linked = linked_html(deck(source, parts), page)
+        (site / page).write_text(with_image_files(linked, site, page), "utf-8")
 
 
 def deck(source: Path, parts: Mapping[str, str]) -> str:

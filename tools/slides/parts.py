@@ -9,6 +9,7 @@ from nbformat import NotebookNode
 from pbuq_lite.companion.classroom.quizzes import question_html, read_quiz
 from pbuq_lite.companion.notebooks import reading_order
 from pbuq_lite.companion.notebooks.page import markdown_fragment
+from tools.numbering.targets import equations
 
 Part = tuple[str, str]  # what a deck calls it, such as "equation 1.9", and its HTML
 
@@ -47,14 +48,13 @@ def _tables(cells: list[NotebookNode]) -> Iterator[Part]:
 
 
 def _equations(text: str) -> Iterator[Part]:
-    for equation in re.findall(r"(?ms)^\$\$\n(.*?)\n\$\$", text):
-        if tag := re.search(r"\\tag\*?\{\(?(\d+\.\d+)[^}]*\}", equation):
-            bare = equation.replace(tag[0], rf"\tag{{{tag[1]}}}")  # without the paper's number
-            yield f"equation {tag[1]}", markdown_fragment(f"$$\n{bare}\n$$")
+    for tag, latex in equations(text):
+        bare = latex.replace(tag[0], rf"\tag{{{tag['equation']}}}")  # without the paper's number
+        yield f"equation {tag['equation']}", markdown_fragment(f"$$\n{bare}\n$$")
 
 
 def _exercises(text: str, chapter: int) -> Iterator[Part]:
-    pattern = r"(?s)```\{exercise\} ([^\n]*)\n:label: ([\w-]+)-(\d+)\n(.*?)```"
-    for title, name, number, body in re.findall(pattern, text):
-        heading = f"**Exercise {chapter}.{number}: {title}**"
-        yield f"exercise {name}-{number}", markdown_fragment(f"{heading}\n{body}")
+    pattern = r"(?s)```\{exercise\} ([^\n]*)\n:label: ([\w-]+)\n(.*?)```"
+    for place, (title, label, body) in enumerate(re.findall(pattern, text), 1):
+        heading = f"**Exercise {chapter}.{place}: {title}**"
+        yield f"exercise {label}", markdown_fragment(f"{heading}\n{body}")
