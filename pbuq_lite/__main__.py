@@ -1,6 +1,24 @@
 """`python -m pbuq_lite` is `pbuq`."""
 
+import io
+import sys
+from contextlib import redirect_stderr, redirect_stdout
+
 from pbuq_lite.cli import main
 
+
+def _main_in_the_browser() -> None:
+    """Click takes JupyterLite's output streams for binary ones, and its messages would be lost."""
+    messages = io.StringIO()
+    try:
+        with redirect_stdout(messages), redirect_stderr(messages):
+            main(prog_name="pbuq")
+    finally:
+        print(messages.getvalue(), end="")
+
+
 if __name__ == "__main__":
-    main(prog_name="pbuq")
+    if sys.platform == "emscripten":
+        _main_in_the_browser()
+    else:
+        main(prog_name="pbuq")

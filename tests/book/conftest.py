@@ -4,6 +4,8 @@ import functools
 import http.server
 import os
 import shutil
+import subprocess
+import tarfile
 import threading
 
 import pytest
@@ -21,6 +23,23 @@ class Handler(http.server.SimpleHTTPRequestHandler):
 
     def log_message(self, *arguments):
         pass
+
+
+@pytest.fixture(scope="session")
+def from_npm(tmp_path_factory):
+    """Unpacks a package, given with its version, and returns its folder."""
+    npm = shutil.which("npm")
+    if not npm:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("npm is not installed")
+
+    def unpacked(package):
+        scratch = tmp_path_factory.mktemp("npm")
+        subprocess.run([npm, "pack", "--silent", package], cwd=scratch, check=True)
+        with tarfile.open(next(scratch.glob("*.tgz"))) as archive:
+            archive.extractall(scratch, filter="data")
+        return scratch / "package"
+
+    return unpacked
 
 
 @pytest.fixture(scope="module")

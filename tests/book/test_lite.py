@@ -9,12 +9,10 @@ import functools
 import hashlib
 import http.server
 import json
-import os
 import re
 import shutil
 import subprocess
 import sys
-import tarfile
 import threading
 import zipfile
 from pathlib import Path
@@ -43,18 +41,11 @@ def with_dependencies(names, packages):
 
 
 @pytest.fixture(scope="module")
-def pyodide(tmp_path_factory):
-    npm = shutil.which("npm")
-    if not npm:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Pyodide's core needs npm")
-    scratch = tmp_path_factory.mktemp("pyodide")
-    subprocess.run([npm, "pack", "--silent", f"pyodide@{PYODIDE_VERSION}"], cwd=scratch, check=True)
-    with tarfile.open(next(scratch.glob("*.tgz"))) as archive:
-        archive.extractall(scratch, filter="data")
-    folder = scratch / "package"
+def pyodide(from_npm):
+    folder = from_npm(f"pyodide@{PYODIDE_VERSION}")
     lock = json.loads((folder / "pyodide-lock.json").read_bytes())
     packages = lock["packages"]
-    kernels = with_dependencies(["micropip", "ipython", "jedi"], packages)
+    kernels = with_dependencies(["micropip", "ipython", "jedi", "click"], packages)
     wanted = [f"{name}=={packages[name]['version']}" for name in kernels] + ["numpy>=2.6.0rc1"]
     platform = f"pyemscripten_{lock['info']['abi_version']}_wasm32"
     options = ["--no-deps", "--platform", platform, "--python-version", PYODIDE_PYTHON_VERSION]
@@ -164,6 +155,7 @@ def test_a_pages_link_opens_a_notebook_that_installs_our_wheel_and_keeps_its_edi
     installing.get_by_text("[1]").first.wait_for()
     printed = run_in_a_new_cell(page, IN_WEBASSEMBLY)
     assert printed == f"emscripten {__version__} False 1 True [True, False]"
+    assert __version__ in run_in_a_new_cell(page, "%run -m pbuq_lite --version")
 
     workbook = shutil.copy(SITE / "downloads/example/crossfloat.xlsx", tmp_path / "mine.xlsx")
     with page.expect_file_chooser() as chooser:
