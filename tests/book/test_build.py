@@ -15,7 +15,14 @@ CHAPTERS = ["book/crossfloat/area-and-distortion", "book/primer/pressure-balance
 LISTING = "book/reference/parameters"
 GLOSSARY = "book/reference/glossary"
 QUIZZES = "book/teaching/quizzes"
+REFERRING = (
+    r"""(?<!["*])\bTables?\b|\b([Ee]quation|[Ee]xercise|[Cc]hapter)s?(?=( |\\n",\s+") *\d)"""
+)
 pytestmark = pytest.mark.slow
+
+
+def listed(pages):
+    return "".join(f"  - file: {page}\n" for page in pages)
 
 
 class Book:
@@ -32,13 +39,20 @@ class Book:
             (folder / f"{page}.ipynb").write_text(unlinked, "utf-8")
         for page in ("bibliography", "file-format", "result-format"):  # the downloads hold them
             shutil.copy(ROOT / f"book/reference/{page}.md", folder / "book" / "reference")
-        (folder / "index.md").write_text(f"# Front\n\nSee []({CHAPTERS[1]}.ipynb#take-aways).\n")
+        (folder / "book/index.md").write_text(
+            f"# Front\n\nSee [](../{CHAPTERS[1]}.ipynb#take-aways).\n"
+        )
         terms = "# Glossary\n\n```{glossary}\nHead\n  A column's pressure.\n```\n"
         (folder / f"{GLOSSARY}.md").write_text(terms)
-        files = "".join(f"  - file: {page}\n" for page in [*CHAPTERS, LISTING, GLOSSARY])
         (folder / "_toc.yml").write_text(
-            f"format: jb-book\nroot: index\nparts:\n- caption: All\n  chapters:\n{files}"
+            "format: jb-book\nroot: book/index\nparts:\n"
+            f"- caption: Chapters\n  numbered: 1\n  chapters:\n{listed(CHAPTERS)}"
+            f"- caption: Reference\n  chapters:\n{listed([LISTING, GLOSSARY])}"
         )
+        for file in [*folder.glob("book/*/*.*"), folder / "data/papers.toml", folder / "README.md"]:
+            text = re.sub(REFERRING, r"\g<0>_", file.read_text("utf-8"))
+            file.write_text(text, "utf-8")
+        self.run("tools.numbering").check_returncode()
 
     def edit(self, name, old, new):
         """Without touching the file's date, as a checkout or a copy may do."""
@@ -48,16 +62,19 @@ class Book:
         file.write_text(text.replace(old, new), "utf-8")
         os.utime(file, ns=(dates.st_atime_ns, dates.st_mtime_ns))
 
-    def build(self):
-        """Whether it succeeded, and the pages that were run."""
+    def run(self, *module):
         environment = {"PYTHONPATH": str(self.folder), "PYTHONDONTWRITEBYTECODE": "1"}
-        done = subprocess.run(
-            [sys.executable, "-X", "utf8", "-m", "tools.build"],
+        return subprocess.run(
+            [sys.executable, "-X", "utf8", "-m", *module],
             cwd=self.folder,
             env=os.environ | environment,
             capture_output=True,
             encoding="utf-8",
         )
+
+    def build(self):
+        """Whether it succeeded, and the pages that were run."""
+        done = self.run("tools.build")
         self.log = done.stdout + done.stderr
         assert "Executing notebook" not in self.log  # as Sphinx says when it runs one itself
         return done.returncode == 0, set(re.findall(r"ran (\S+) in", self.log))
@@ -100,6 +117,30 @@ def test_a_broken_link_on_an_unchanged_page_fails_every_build(book):
     book.edit(f"{CHAPTERS[1]}.ipynb", "## Take-aways", "## Summary")
     for _ in range(2):
         assert not book.build()[0] and "take-aways" in book.log
+
+
+def test_a_page_follows_a_file_that_numpy_reads_and_a_parameter_that_is_typed_once(book):
+    primer = f"{CHAPTERS[1]}.ipynb"
+    (book.folder / "book/primer/factor.txt").write_text("6")
+    reading = "print(7007 * __import__('numpy').loadtxt('book/primer/factor.txt'))"
+    book.edit(primer, '"chapter = Chapter(', f'"{reading}; chapter = Chapter(')
+    assert book.build()[0] and "42042" in book.pages()["pressure-balance"]
+    book.edit("book/primer/factor.txt", "6", "7")
+    book.edit(primer, '"gravity = ', '"extra = 1.5  # a new one\\n", "gravity = ')
+    assert not book.build()[0] and "make refresh CHAPTERS=pressure-balance" in book.log
+    book.run("tools.build.refresh", "pressure-balance").check_returncode()
+    assert book.build()[0] and "49049" in book.pages()["pressure-balance"]
+    assert "a new one" in book.pages()["parameters"]
+
+
+def test_a_reference_without_a_target_or_numbers_out_of_date_stop_the_build(book):
+    book.edit("book/index.md", "See", "See equation 2.99 and")
+    assert not book.build()[0] and "no equation 2.99" in book.log
+    book.edit("book/index.md", "equation 2.99", "equation 2.3")
+    book.edit(
+        f"{CHAPTERS[1]}.ipynb", "## Take-aways", "$$ a = b \\\\tag{0.1} $$\\n\\n## Take-aways"
+    )
+    assert not book.build()[0] and "make renumber" in book.log
 
 
 @pytest.mark.parametrize(

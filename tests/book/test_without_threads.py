@@ -1,12 +1,20 @@
-"""Every notebook in this Python, with what a browser's Python lacks forbidden."""
+"""Every notebook in this Python, with what a browser's Python lacks forbidden.
 
+The same runs show that each notebook declares the files that it reads, on which a build relies.
+"""
+
+import ast
 from itertools import groupby
+from pathlib import Path
 
 import pytest
 from nbformat.v4 import new_code_cell
 
-from pbuq_lite.companion.notebooks import read_chapter, reading_order
+from pbuq_lite import resources
+from pbuq_lite.companion.classroom.quizzes import quiz_file
+from pbuq_lite.companion.notebooks import chapter_paths, read_chapter, reading_order
 from pbuq_lite.companion.notebooks.runner import execute
+from tools.build.kept_runs import could_hold_data, declared_reads
 
 FORBID = """\
 import sys, threading
@@ -23,7 +31,13 @@ def cholesky(matrix, *, _raising=numpy.linalg.cholesky):
 
 threading.Thread.start, numpy.linalg.cholesky = refuse, cholesky
 for name in ("psutil", "pyvinecopulib", "papermill", "jupyter_client", "_multiprocessing"):
-    sys.modules[name] = None"""
+    sys.modules[name] = None
+
+def note(event, arguments, opened=globals().setdefault("_opened", set())):
+    if event == "open":
+        opened.add(str(arguments[0]))
+
+sys.addaudithook(note)"""
 
 
 def shown(cell):
@@ -39,8 +53,12 @@ def shown(cell):
 @pytest.mark.parametrize("name", reading_order())
 def test_a_notebook_shows_its_stored_outputs(name):
     notebook = read_chapter(name)
-    notebook.cells.insert(0, new_code_cell(FORBID))
-    run = execute(notebook, {}).cells[1:]
+    notebook.cells = [new_code_cell(FORBID), *notebook.cells, new_code_cell("print(_opened)")]
+    _, *run, last = execute(notebook, {}).cells
+    opened = {Path(file).resolve() for file in ast.literal_eval(last.outputs[0].text)}
+    pages = {x for x in opened if x.is_relative_to(resources.BOOK) and not could_hold_data(x)}
+    own = chapter_paths()[name]
+    assert own in pages and pages <= {own, quiz_file(name), *declared_reads(notebook)}
     for stored, fresh in zip(read_chapter(name).cells, run, strict=True):
         if "if vine is None" in stored.source:
             assert "needs a desktop" in next(shown(fresh))
