@@ -1,15 +1,14 @@
-"""How long the book takes to build, against its first release, and each chapter's peak memory.
+"""How long the book takes to build, and each chapter's peak memory.
 
-Both books are built in copies, with this Python and its libraries.
+The baseline is plain Jupyter Book's way: all notebooks run one after another, each in a new kernel,
+and then all pages are written. The book is built in a copy.
 """
 
-import io
 import json
 import os
 import shutil
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from pathlib import Path
@@ -20,26 +19,20 @@ from pbuq_lite.companion.notebooks import chapter_paths, read_chapter
 from pbuq_lite.companion.notebooks.runner import execute, side_by_side
 
 ROOT = Path(__file__).resolve().parents[2]
-RELEASE = "803919b"
 BUILD = ["-m", "tools.build"]
-RELEASED_BUILD = [
-    ["-c", "from jupyter_book.cli.main import main; main()", "build", ".", "-W", "--all"],
-    ["tools/after_build.py"],
-]
 PEAK = """\
 import resource, sys
 unit = 1 if sys.platform == "darwin" else 1024
 print(unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"""
 
 
-def timed(folder: Path, *commands: list[str], fails: bool = False) -> float:
+def timed(folder: Path, arguments: list[str], fails: bool = False) -> float:
     environment = os.environ | {"PYTHONPATH": str(folder)}
     start = time.perf_counter()
-    for arguments in commands:
-        command = [sys.executable, *arguments]
-        run = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
-        if ("not as recorded" not in run.stderr) if fails else run.returncode:
-            sys.exit(f"A build did not end as it should:\n{run.stdout}{run.stderr}")
+    command = [sys.executable, *arguments]
+    run = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    if ("not as recorded" not in run.stderr) if fails else run.returncode:
+        sys.exit(f"A build did not end as it should:\n{run.stdout}{run.stderr}")
     return time.perf_counter() - start
 
 
@@ -50,19 +43,27 @@ def edit(file: Path, old: str, new: str) -> None:
     file.write_text(text.replace(old, new), "utf-8")
 
 
+def one_after_another() -> float:
+    start = time.perf_counter()
+    for name in chapter_paths():
+        execute(read_chapter(name), {})
+    return time.perf_counter() - start
+
+
 def builds(scratch: Path) -> None:
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True)
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(scratch / "then", filter="data")
-    now = shutil.copytree(ROOT, scratch / "now", ignore=shutil.ignore_patterns(".*", "_build"))
-    released = timed(scratch / "then", *RELEASED_BUILD)
+    now = shutil.copytree(ROOT, scratch / "book", ignore=shutil.ignore_patterns(".*", "_build"))
+    from_nothing = timed(now, BUILD)
+    (now / "_build" / "html-sources.json").unlink()  # so that only the runs are kept
+    running, writing = one_after_another(), timed(now, BUILD)
 
     def row(name: str, seconds: float) -> None:
-        print(f"| {name} | {seconds:.0f} | {seconds / released:.2f} |", flush=True)
+        print(f"| {name} | {seconds:.0f} | {seconds / (running + writing):.2f} |", flush=True)
 
-    print("| Build | Time / s | Relative to the first release |\n|:--|--:|--:|")
-    row(f"The first release, commit {RELEASE}", released)
-    row("From nothing", timed(now, BUILD))
+    print("| Build | Time / s | Relative to the baseline |\n|:--|--:|--:|")
+    row("Running the notebooks one after another", running)
+    row("Writing all pages from kept runs", writing)
+    row("The baseline, which is their sum", running + writing)
+    row("From nothing", from_nothing)
     runs = {
         file.stem: json.loads(file.read_bytes())["seconds"]
         for file in now.glob("_build/runs/book/*/*.json")
