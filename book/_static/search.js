@@ -4,6 +4,8 @@
 {
   const query = new URLSearchParams(location.search).get("q") ?? "";
   const results = document.getElementById("search-results");
+  // A page on disk may not fetch another.
+  DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = location.protocol !== "file:";
 
   Search.makeSearchSummary = (html, stems, anchor) => {
     const page = new DOMParser().parseFromString(html, "text/html");
@@ -18,6 +20,7 @@
     for (const part of shown.querySelectorAll(":not(.math)")) part.replaceWith(...part.childNodes);
     if (shown.matches("pre")) summary.append(`${shown.textContent.slice(0, 240)} …`);
     else summary.append(...shown.childNodes);
+    if (root.matches("dt")) summary.prepend(`${root.firstChild.textContent}: `);
     queueMicrotask(() => {
       summary.parentElement.querySelector("a").hash ||= section;
       typeset(summary);

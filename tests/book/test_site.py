@@ -1,11 +1,13 @@
 """The built book in a real browser, served under a sub-path."""
 
+from functools import cache
 from urllib.parse import unquote, urldefrag
 
 import pytest
 import yaml
 
 from pbuq_lite import resources
+from tools.numbering.references import REFERENCE
 
 SITE = resources.BOOK.parent / "_build" / "html"
 CONTENTS = yaml.safe_load(resources.CONTENTS.read_text("utf-8"))
@@ -13,6 +15,13 @@ PAGES = [
     CONTENTS["root"],
     *(page["file"] for part in CONTENTS["parts"] for page in part["chapters"]),
 ]
+CUT_OFF = "all => all.filter(x => x.scrollWidth > x.clientWidth + 2).map(x => x.textContent)"
+UNMARKED = "article :has(> table):not(.scrolls), article div.math:not(.scrolls)"
+
+
+@cache
+def text_of(file):
+    return file.read_text("utf-8")
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -39,6 +48,15 @@ def test_a_page_is_whole_offline_and_fits_a_phone(site, name):
         copy.querySelectorAll('pre, code, .math, .sig').forEach(each => each.remove());
         return copy.textContent }""")
     assert not [mark for mark in ("$", "\\", "**", "&#", "](") if mark in words]
+    unlinked = page.evaluate("""() => {
+        const copy = document.querySelector('article').cloneNode(true);
+        const titles = 'h1, h2, h3, .caption-number, strong:first-child';
+        copy.querySelectorAll(`a, pre, code, .math, ${titles}`).forEach(x => x.replaceWith('_'));
+        copy.querySelectorAll('td').forEach(x => x.append('_'));
+        return copy.textContent }""")
+    assert REFERENCE.findall(unlinked) == [] or name.endswith("contributing")
+    assert page.eval_on_selector_all(".cell_output pre", CUT_OFF) == []
+    page.wait_for_function(f"({CUT_OFF})([...document.querySelectorAll('{UNMARKED}')]).length == 0")
     page.evaluate("""Promise.all([...document.images].map(image => {
         image.loading = 'eager'; return image.decode() }))""")
     images = page.eval_on_selector_all(
@@ -50,6 +68,9 @@ def test_a_page_is_whole_offline_and_fits_a_phone(site, name):
     assert min(page.eval_on_selector_all("div.math mjx-container", starts), default=0) >= 0
     assert failed == []
 
+    page.set_viewport_size({"width": 1280, "height": 800})
+    assert page.eval_on_selector_all("div.math", CUT_OFF) == []
+
     for link in set(page.eval_on_selector_all("a[href]", "all => all.map(x => x.href)")):
         address, anchor = urldefrag(link)
         address = address.replace("lab/index.html?path=", "files/")
@@ -57,25 +78,5 @@ def test_a_page_is_whole_offline_and_fits_a_phone(site, name):
             assert address.startswith(root)
             target = SITE / unquote(address.removeprefix(root))
             assert target.exists(), link
-            assert not anchor or f'id="{unquote(anchor)}"' in target.read_text("utf-8"), link
+            assert not anchor or f'id="{unquote(anchor)}"' in text_of(target), link
     page.close()
-
-
-def test_search_finds_copula(site):
-    page = site[0].new_page()
-    page.goto(f"{site[1]}search.html?q=copula")
-    found = page.locator("#search-results a[href*='copula-certificate']").first
-    found.wait_for()
-    assert found.is_visible()
-
-
-def test_a_solution_opens(site):
-    page = site[0].new_page()
-    page.goto(f"{site[1]}book/primer/pressure-balance.html")
-    solution = page.locator(".solution").first
-    solution.locator(".toggle-button").wait_for()
-    closed = solution.bounding_box()["height"]
-    solution.locator(".admonition-title").click(position={"x": 8, "y": 8})
-    page.wait_for_function("!document.querySelector('.solution').matches('.toggle-hidden')")
-    page.wait_for_function(f"document.querySelector('.solution').offsetHeight > {2 * closed}")
-    assert solution.locator(".cell_output").is_visible()

@@ -6,6 +6,7 @@ The chapters so stay ordinary Markdown, in which the same words read well withou
 import re
 from collections.abc import Iterator
 from functools import cache
+from itertools import groupby
 from pathlib import PurePosixPath
 
 from docutils import nodes
@@ -78,6 +79,8 @@ class LinkReferences(SphinxTransform):
                     node["book_number"] = number
         if PurePosixPath(self.env.docname).name == "contributing":  # its numbers are examples
             return
+        for element in self.document.findall(nodes.TextElement):
+            _join_lines(element)
         for text in list(self.document.findall(nodes.Text)):
             if mentioned := list(mentions(text)):
                 self._link(text, mentioned)
@@ -122,6 +125,15 @@ def _numbered(page: nodes.document, chapter: str) -> Iterator[tuple[str, str, no
     for kind, node_type in (("figure", nodes.figure), ("exercise", exercise_enumerable_node)):
         for place, node in enumerate(page.findall(node_type), 1):
             yield kind, f"{chapter}.{place}", node
+
+
+def _join_lines(element: nodes.TextElement) -> None:
+    """The parser makes a node of each line, and a reference may be broken over two."""
+    joined: list[nodes.Node] = []
+    for is_text, run in groupby(element.children, lambda child: isinstance(child, nodes.Text)):
+        members = list(run)
+        joined += [nodes.Text("".join(members))] if is_text else members
+    element[:] = joined
 
 
 def _is_table_caption(node: nodes.Node) -> bool:

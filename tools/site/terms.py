@@ -56,7 +56,9 @@ class LinkTerms(SphinxTransform):
             if anchor not in self.document.ids:
                 target = nodes.target(ids=[anchor], names=[anchor])
                 self.document.note_explicit_target(target)
-                entry = addnodes.index(entries=[("single", term, anchor, "", None)], inline=True)
+                entry = addnodes.index(
+                    entries=[("single", term, anchor, "main", None)], inline=True
+                )
                 use[:0] = [entry, target]
 
 
@@ -66,18 +68,21 @@ class LinkBack(SphinxPostTransform):
     default_priority = 2  # before links are resolved
 
     def run(self, **options: object) -> None:
-        uses = self.env.get_domain("index").entries
         for glossary in self.document.findall(addnodes.glossary):
             for entry in glossary.findall(nodes.definition_list_item):
-                terms = [term.astext() for term in entry.findall(nodes.term)]
-                links = []
-                for number, page in chapter_pages().items():
-                    anchors = [use[2] for use in uses.get(page, []) if use[1] in terms]
-                    links += [_link(f"chapter {number}", each) for each in anchors[:1]]
-                paragraph = entry[-1][-1]
+                terms = [each.astext().replace("’", "'") for each in entry.findall(nodes.term)]
+                paragraph, links = entry[-1][-1], self._links(terms)
                 for place, link in enumerate(links):
                     paragraph += [nodes.Text(", " if place else " Explained in "), link]
                 paragraph += nodes.Text("." if links else "")
+
+    def _links(self, terms: list[str]) -> list[addnodes.pending_xref]:
+        uses, links = self.env.get_domain("index").entries, []
+        names = {page: f"chapter {number}" for number, page in chapter_pages().items()}
+        for page in [*names, *sorted(uses.keys() - names.keys() - {self.env.docname})]:
+            if anchors := [use[2] for use in uses.get(page, []) if use[1] in terms]:
+                links.append(_link(names.get(page) or self.env.titles[page].astext(), anchors[0]))
+        return links
 
 
 def _link(words: str, anchor: str) -> addnodes.pending_xref:
