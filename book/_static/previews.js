@@ -3,7 +3,7 @@
 // it and the second follows the link.
 "use strict";
 {
-  const LINKS = "article a:is([href*='#equation-'], [href*='glossary.html#term-'])";
+  const LINKS = "article a:is([href*='#eq-'], [href*='glossary.html#term-'])";
   const box = Object.assign(document.createElement("div"), { id: "preview", role: "tooltip" });
   let link = null;
   let leaving = null;

@@ -66,6 +66,22 @@ def test_each_exercise_points_to_the_page_of_its_solution_at_the_back(texts):
     assert "??" not in whole and "\\tag{1." not in whole
 
 
+def test_a_reference_is_a_link_to_the_page_of_its_equation(pdf):
+    pages = [page.get_textpage() for page in pdf]
+    words = r"Student’s, for the effective degrees of freedom of equation (\d+\.\d+)"
+    place, found = next(
+        (place, found)
+        for place, text in enumerate(pages)
+        if (found := re.search(words.replace(" ", r"\s+"), text.get_text_range()))
+    )
+    start, _ = pages[place].search(found[1]).get_next()
+    left, bottom, right, top = pages[place].get_charbox(start)
+    link = pypdfium2.raw.FPDFLink_GetLinkAtPoint(pdf[place], (left + right) / 2, (bottom + top) / 2)
+    destination = pypdfium2.raw.FPDFLink_GetDest(pdf, link)
+    target = pages[pypdfium2.raw.FPDFDest_GetDestPageIndex(pdf, destination)]
+    assert f"({found[1]})" in target.get_text_range()
+
+
 def test_the_site_links_to_it(pdf):
     site = ROOT / "_build" / "html"
     front = site / "book" / "index.html"

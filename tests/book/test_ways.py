@@ -15,7 +15,7 @@ from tools.site.terms import definitions
 
 SITE = resources.BOOK.parent / "_build" / "html"
 CHAPTER = "book/practice/shared-reference.html"
-WELCH_SATTERTHWAITE = "li:has-text('effective degrees of freedom') a[href*='#equation-']"
+WELCH_SATTERTHWAITE = "li:has-text('effective degrees of freedom') a[href*='#eq-']"
 expect.set_options(timeout=20_000)
 
 
@@ -66,7 +66,7 @@ def test_a_main_result_leads_to_its_numbers_and_those_to_the_cause_and_equation(
     cause = follow(numbers.get_by_role("link", name="The printed area"))
     assert "do not follow from the printed tables" in cause.inner_text()
     page.go_back()
-    equation = follow(numbers.locator("a[href*='#equation-']").first)
+    equation = follow(numbers.locator("a[href*='#eq-']").first)
     assert "A0=β0" in equation.locator("mjx-assistive-mml").text_content()
 
 
@@ -103,7 +103,7 @@ def test_an_equation_shows_in_place_for_the_mouse_the_keyboard_and_a_finger(from
     expect(phone.get_by_role("tooltip")).to_be_in_viewport(ratio=1)
     assert phone.url.endswith(CHAPTER)
     phone.locator(WELCH_SATTERTHWAITE).last.tap()
-    phone.wait_for_url("**/errors-and-uncertainty.html#equation-*")
+    phone.wait_for_url("**/errors-and-uncertainty.html#eq-*")
 
 
 def test_a_term_shows_its_definition_and_its_entry_leads_back_to_the_explanation(from_disk):

@@ -146,9 +146,14 @@ def _move_to_the_back(
         exercise.replace_self([nodes.target(), ends[0], heading, *text, ends[1]])
         hint.parent.remove(hint)
         hint[1][0:0] = [latex(rf"\pbuqhint{{{number}}}")]
-        hints += hint.children[1:]
+        hints += _as_part_of(page, hint.children[1:])
         solution.parent.remove(solution)
-        solutions += [latex(rf"\pbuqsolution{{{number}}}"), *solution.children[1].children]
+        solutions += [latex(rf"\pbuqsolution{{{number}}}"), _as_part_of(page, solution[1].children)]
+
+
+def _as_part_of(page: nodes.Element, content: list[nodes.Node]) -> addnodes.start_of_file:
+    """Labels in LaTeX begin with their page's name, which content must keep when it moves."""
+    return addnodes.start_of_file("", *content, docname=page["docname"])
 
 
 def _quiz_answers(chapters: list[nodes.Element]) -> nodes.section:

@@ -34,8 +34,9 @@ _TABLE_CAPTION = re.compile(r"Table (\d+\.\d+)\.")
 
 
 def anchor(kind: str, number: str) -> str:
-    """The label and the HTML id of a numbered thing, such as equation-2-8."""
-    return f"{kind}-{number.replace('.', '-')}"
+    """The label and the HTML id of a numbered thing, such as table-5-1 or eq-2-8."""
+    word = "eq" if kind == "equation" else kind  # LaTeX gets no label that begins "equation-"
+    return f"{word}-{number.replace('.', '-')}"
 
 
 @cache

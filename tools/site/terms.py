@@ -79,7 +79,8 @@ class LinkBack(SphinxPostTransform):
     def _links(self, terms: list[str]) -> list[addnodes.pending_xref]:
         uses, links = self.env.get_domain("index").entries, []
         names = {page: f"chapter {number}" for number, page in chapter_pages().items()}
-        for page in [*names, *sorted(uses.keys() - names.keys() - {self.env.docname})]:
+        others = {page for page in uses if Path(page).name != GLOSSARY.stem} - names.keys()
+        for page in [*names, *sorted(others)]:
             if anchors := [use[2] for use in uses.get(page, []) if use[1] in terms]:
                 links.append(_link(names.get(page) or self.env.titles[page].astext(), anchors[0]))
         return links
