@@ -2,7 +2,7 @@
 
 import io
 import sys
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import redirect_stderr, redirect_stdout, suppress
 
 from pbuq_lite.cli import main
 
@@ -10,11 +10,9 @@ from pbuq_lite.cli import main
 def _main_in_the_browser() -> None:
     """Click takes JupyterLite's output streams for binary ones, and its messages would be lost."""
     messages = io.StringIO()
-    try:
-        with redirect_stdout(messages), redirect_stderr(messages):
-            main(prog_name="pbuq")
-    finally:
-        print(messages.getvalue(), end="")
+    with redirect_stdout(messages), redirect_stderr(messages), suppress(SystemExit):
+        main(prog_name="pbuq")  # a notebook would show its exit as a crash
+    print(messages.getvalue(), end="")
 
 
 if __name__ == "__main__":

@@ -4,6 +4,10 @@
 class InputError(ValueError):
     """An argument or a file that cannot be used. The message says which, and why."""
 
+    def _render_traceback_(self) -> list[str]:
+        """In a notebook, show the message alone. The package's own lines would bury it."""
+        return f"{type(self).__name__}: {self}".splitlines()
+
 
 class RangeWarning(UserWarning):
     """A model was used outside the range in which it holds."""

@@ -49,7 +49,11 @@ class Book:
             f"- caption: Chapters\n  numbered: 1\n  chapters:\n{listed(CHAPTERS)}"
             f"- caption: Reference\n  chapters:\n{listed([LISTING, GLOSSARY])}"
         )
-        for file in [*folder.glob("book/*/*.*"), folder / "data/papers.toml", folder / "README.md"]:
+        for file in [
+            *folder.glob("book/[a-z]*/*.*"),
+            folder / "data/papers.toml",
+            folder / "README.md",
+        ]:
             text = re.sub(REFERRING, r"\g<0>_", file.read_text("utf-8"))
             file.write_text(text, "utf-8")
         self.run("tools.numbering").check_returncode()

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import venv
 import zipfile
+from pathlib import Path
 
 import nbformat
 import pytest
@@ -116,7 +117,11 @@ def test_a_notebook_runs_in_a_new_environment_by_what_it_says(site, from_disk, t
         page.goto(site[1] + chapter)
         notebook = download(page, "Download the notebook")
     elif way == "from a file on disk":
-        notebook = download(from_disk(chapter), "Download the notebook")
+        download(from_disk(chapter), "Download the notebook").rename(folder / "with-address.ipynb")
+        assert (DOWNLOADS / export.WHEEL).as_uri() in (folder / "with-address.ipynb").read_text(
+            "utf-8"
+        )
+        notebook = Path(shutil.copy(DOWNLOADS / "least-squares.ipynb", folder))  # by "Save link as"
         assert (
             f"Download {export.WHEEL} from the book's page 'Run the book'" in run(notebook).stderr
         )

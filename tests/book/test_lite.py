@@ -155,7 +155,8 @@ def test_a_pages_link_opens_a_notebook_that_installs_our_wheel_and_keeps_its_edi
     installing.get_by_text("[1]").first.wait_for()
     printed = run_in_a_new_cell(page, IN_WEBASSEMBLY)
     assert printed == f"emscripten {__version__} False 1 True [True, False]"
-    assert __version__ in run_in_a_new_cell(page, "%run -m pbuq_lite --version")
+    refusal = run_in_a_new_cell(page, "%run -m pbuq_lite pressure")
+    assert refusal.endswith("Error: Missing argument 'RESULT'.")
 
     workbook = shutil.copy(SITE / "downloads/example/crossfloat.xlsx", tmp_path / "mine.xlsx")
     with page.expect_file_chooser() as chooser:
@@ -175,6 +176,18 @@ def test_a_pages_link_opens_a_notebook_that_installs_our_wheel_and_keeps_its_edi
     another_day.get_by_role("link", name="Run this chapter").click()
     another_day.get_by_text("setup masses points").wait_for()
     assert another_day.locator("#cannot-start").count() == 0
+
+
+@pytest.mark.slow
+def test_run_all_shows_the_cell_that_fails(page, server, pyodide):
+    """Matplotlib is empty here, so the first cell that imports it fails."""
+    server.pyodide = pyodide
+    page.goto(f"{server.root}lite/lab/index.html?path=pressure-balance.ipynb")
+    page.get_by_text("Python (Pyodide) | Idle").wait_for()
+    page.get_by_role("menuitem", name="Run", exact=True).click()
+    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    failed = page.locator(".jp-Cell.jp-mod-active", has_text="ModuleNotFoundError")
+    expect(failed).to_be_in_viewport(timeout=PATIENCE)
 
 
 def test_the_student_version_opens_and_without_pyodide_the_reader_is_told_why(page, server):

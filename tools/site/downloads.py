@@ -23,8 +23,10 @@ _MANUAL = ("file-format", "result-format")  # the pages that one's own cross-flo
 def write_notebooks_with_figures(runs: Mapping[str, NotebookNode]) -> None:
     """What each page's download button gives. It stands alone, so it links to no other."""
     for name, run in runs.items():
-        notebook = runnable(to_plain(run, editable=True, outputs=True))
-        (SITE / DOWNLOADS / f"{name}.ipynb").write_text(json.dumps(notebook), "utf-8")
+        text = json.dumps(runnable(to_plain(run, editable=True, outputs=True)))
+        (SITE / DOWNLOADS / f"{name}.ipynb").write_text(text, "utf-8")
+        script = f'window["{name}.ipynb"] = {text};'  # for download.js
+        (SITE / DOWNLOADS / f"{name}.ipynb.js").write_text(script, "utf-8")
 
 
 def write_archive_and_lite() -> None:

@@ -20,6 +20,7 @@ from tools.site.wheels import NOT_IN_PYODIDE, repack
 
 _CONFIGURATION = {
     "appName": "pbuq-lite",
+    "exposeAppInBrowser": True,  # for keep_in_view.js
     # Tabs that were restored from the last visit would each start a Python of their own.
     "enableMemoryStorage": True,
     "workspacesStorageDrivers": ["memoryStorageDriver"],
@@ -53,10 +54,11 @@ def build_application(folder: Path) -> None:
         )
     if run.returncode:
         sys.exit(f"JupyterLite was not built:\n{run.stdout}{run.stderr}")
-    shutil.copy(Path(__file__).with_name("cannot_start.js"), folder / "lab")
     page = folder / "lab" / "index.html"
-    script = '<script defer src="cannot_start.js"></script>'
-    page.write_text(page.read_text("utf-8").replace("</head>", f"{script}</head>"), "utf-8")
+    for name in ("cannot_start.js", "keep_in_view.js"):
+        shutil.copy(Path(__file__).with_name(name), page.parent)
+        script = f'<script defer src="{name}"></script>'
+        page.write_text(page.read_text("utf-8").replace("</head>", f"{script}</head>"), "utf-8")
     (folder / "pypi").mkdir(exist_ok=True)
     for name in NOT_IN_PYODIDE:
         repack(name, folder / "pypi")

@@ -24,6 +24,7 @@ _HOW_TO_RUN = """\
 _INSTALL = """\
 # Install the package pbuq-lite, unless this Python has it.
 import importlib.util
+import logging
 import os
 import subprocess
 import sys
@@ -39,6 +40,7 @@ ADVICE = (
 
 if "PBUQ_LITE_SITE" in os.environ:  # in the browser
     %pip install pbuq-lite
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
 
 beside = [str(file) for file in (Path(WHEEL), Path("..", WHEEL)) if file.exists()]
 for source in filter(None, [*beside, WHEEL_ADDRESS, REPOSITORY]):
@@ -91,6 +93,9 @@ def exported(student: bool, manual: Collection[str] = ()) -> dict[str, str]:
 
 def runnable(plain: NotebookNode) -> NotebookNode:
     """Add to a plain notebook a note on how to run it, and the cell that installs the package."""
+    for cell in plain.cells:  # JupyterLab shows the first line of a folded cell
+        if cell.metadata.get("jupyter", {}).get("source_hidden"):
+            cell.source = f"# Click to show the code.\n{cell.source}"
     title, _, opening = plain.cells[0].source.partition("\n")
     plain.cells[0].source = f"{title}\n\n{_HOW_TO_RUN}\n{opening}"
     address = repository()
