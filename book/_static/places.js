@@ -29,11 +29,11 @@ function bestPassage(root, query) {
     const text = plain(passage.textContent);
     const terms = plain([...passage.querySelectorAll(".term")].map((x) => x.textContent).join(" "));
     const found = stems.filter((stem) => text.includes(stem)).length;
-    const weight = passage.matches("pre") ? 0.5 : 1;
+    const weight = passage.matches("pre, tr") ? 0.6 : 1;
     return weight * (found + text.includes(phrase) + 2 * stems.every((x) => terms.includes(x)));
   };
   let best = null;
-  for (const passage of root.querySelectorAll("p:not(.run-links, td > p), tr, dt, pre")) {
+  for (const passage of root.querySelectorAll("p:not(.run-links, td > p, fieldset p), tr, dt, pre")) {
     if (score(passage) > (best ? score(best) : 0)) best = passage;
   }
   return best;

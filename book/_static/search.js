@@ -35,20 +35,27 @@
     }
   }).observe(results, { childList: true, subtree: true });
 
-  const normalised = (name) =>
-    name.toLowerCase().replace(/^(eq|fig)\w*\.?/, "$1").replace(/[\s()]/g, "");
-  loadScript("_static/lookups.js").then(() => {
-    const wanted = normalised(query);
+  // Further words, such as a paper's year, narrow the choice.
+  const ITEM = /\b(eq|fig|table|listing|exercise|chapter)[a-z]*\.?\s*\(?((?:[a-c]\.)?\d[\d.]*[a-z]?|c\b)/;
+  const item = (words) => words.toLowerCase().match(ITEM)?.slice(1).join(" ");
+  const wanted = item(query);
+  if (wanted) {
     const list = Object.assign(document.createElement("ul"), { className: "search numbered" });
-    for (const [name, html, href] of NUMBERED) {
-      if ([normalised(name), normalised(name).replace(/(?<=\d)[a-z]$/, "")].includes(wanted)) {
+    results.hidden = true;
+    results.before(list);
+    loadScript("_static/lookups.js").then(() => {
+      const found = NUMBERED.filter(([name]) => {
+        const parts = name.startsWith("Eq. ") ? item(name).replace(/(?<=\d)[a-z]$/, "") : null;
+        return [item(name), parts].includes(wanted) && !name.startsWith("Section");
+      });
+      const others = query.toLowerCase().replace(ITEM, " ").match(/\w{3,}/g) ?? [];
+      const fits = ([, html]) => others.some((word) => html.toLowerCase().includes(word));
+      for (const [, html, href] of found.some(fits) ? found.filter(fits) : found) {
         const link = Object.assign(document.createElement("a"), { innerHTML: html, href });
         list.appendChild(document.createElement("li")).append(link);
       }
-    }
-    if (list.children.length) {
-      results.replaceWith(list);
+      if (!found.length) list.replaceWith("Neither the book nor a paper has an item with that number.");
       typeset(list);
-    }
-  });
+    });
+  }
 }

@@ -40,7 +40,7 @@ def test_the_file_format_page_names_every_row_and_column():
 
 
 def test_the_readmes_links_lead_to_files():
-    links = re.findall(r"\]\(([^)]+)\)", (ROOT / "README.md").read_text("utf-8"))
+    links = re.findall(r"\]\(([^)#]+)", (ROOT / "README.md").read_text("utf-8"))
     assert links and [link for link in links if not (ROOT / link).exists()] == []
 
 
@@ -49,13 +49,12 @@ def test_launch_buttons_and_the_link_for_mistakes_appear_with_the_repositorys_ad
     tmp_path, address
 ):
     config = resources.CONFIG.read_text("utf-8").replace("notebooks: cache", "notebooks: 'off'")
+    config = re.sub(r"    tools\.(?!site\.buttons).*\n", "", config)  # the others need the chapters
     (tmp_path / "_config.yml").write_text(re.sub(r"url: .*", f'url: "{address}"', config), "utf-8")
     (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: index\nchapters:\n- file: book/a/b")
     (tmp_path / "index.md").write_text("# Front")
     (tmp_path / "book" / "a").mkdir(parents=True)
     shutil.copy(REFERENCE / "parameters.ipynb", tmp_path / "book" / "a" / "b.ipynb")
-    (tmp_path / "book" / "reference").mkdir()
-    shutil.copy(REFERENCE / "glossary.md", tmp_path / "book" / "reference")
     shutil.copytree(ROOT / "tools", tmp_path / "tools")
     build = "from jupyter_book.cli.main import main; main(['build', '.', '-q'])"
     subprocess.run([sys.executable, "-c", build], cwd=tmp_path, check=True, capture_output=True)

@@ -166,7 +166,7 @@ def test_a_moved_exercise_keeps_its_references_and_its_released_check(copy):
     ).stdout
     assert checked.startswith("**Right.**")
     assert re.search(r'(?s)Exercise \d+\.1:.*?check_answer\("pressure-balance-1", None', checked)
-    assert re.search(r"(?s)Exercise \d+\.2:.*?check_answer\(1, None", checked)
+    assert re.search(r"(?s)Exercise \d+\.2:.*?check_answer\(.least-squares-1., None", checked)
 
 
 @pytest.mark.parametrize(
@@ -177,7 +177,10 @@ def test_a_moved_exercise_keeps_its_references_and_its_released_check(copy):
         (LINES, "## Take-aways", r"$$ a \\tag{WELCH} $$", "2 equations .* the number WELCH"),
         (LINES, "label: least-squares-1", "label: gone", r"course-plan.* no exercise \d+.1"),
         (LINES, "label: least-squares-1", "label: copulas-1", "Two exercises are named"),
-        ("_toc.yml", "      - file: book/copulas/copulas\n", "", "no chapter copulas"),
+        ("_toc.yml", "      - file: book/copulas/copulas\n", "", "copulas.ipynb is not in _toc"),
+        ("book/index.md", "A student", "[chapter 3](gone.ipynb)", "no chapter gone"),
+        ("book/index.md", "A student", "equation (2.99)", "no equation 2.99"),
+        ("book/index.md", "A student", "Eq. (0.2)", "Write the word out"),
     ],
 )
 def test_a_lost_or_doubtful_target_is_named_and_nothing_changes(copy, file, old, new, said):
@@ -194,6 +197,7 @@ def test_a_lost_or_doubtful_target_is_named_and_nothing_changes(copy, file, old,
         ("By equation\n2.8, 1.5 ppm", ["equation\n2.8"]),
         ('"as in Table "\n    f"5.1."', ['Table "\n    f"5.1']),
         ("exercises 1.2, 1.3 and 2.1, 3.5 min", ["1.2", "1.3", "2.1"]),
+        ("equation (2.2), and equations (3.1) to (3.3)", ["equation (2.2)", "3.1", "3.3"]),
         ("chapters 3 and 4, 15 minutes", ["3", "4"]),
         ("eq. 2.8, equation 45, Fig. 2.1, Table A.1, chapter\n\n1. Copy, table 7.6.2", []),
     ],

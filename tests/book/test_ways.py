@@ -145,7 +145,7 @@ def test_from_a_folder_on_disk_a_search_result_opens_at_its_words(browser):
 @pytest.mark.parametrize(
     ("query", "result", "seen"),
     [
-        ("eq. 33", "Cross-float", "sensitivity to the air"),
+        ("2011 eq. 33", "Eq. 33", "sensitivity to the air"),
         ("equation 3a", "Gas balance", "higher-order terms"),
         ("Table 2", "Gas balance", "parameters of the three areas"),
         ("listing 3", "Copulas", "The R code"),

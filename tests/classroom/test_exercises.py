@@ -51,7 +51,7 @@ def test_exercises_keep_the_books_numbers_and_numerical_ones_have_a_check(number
     for place, (label, part) in enumerate(parts, 1):
         assert part.startswith(f"{number}.{place}: ")
         checked = re.findall(r'chapter.check_answer\("?([\w-]+)"?, None\)', part)
-        assert checked == ([] if label in WITHOUT_A_NUMBER else [label.removeprefix(f"{name}-")])
+        assert checked in ([[]] if label in WITHOUT_A_NUMBER else [[label], [str(place)]])
     assert "chapter.answer(" not in nbformat.writes(notebook)
     for solved in solved_in(read_chapter(name)).values():
         assert solved.accepts(float(f"{solved.value:.3g}"))

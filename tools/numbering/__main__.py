@@ -10,7 +10,7 @@ if __name__ == "__main__":
     try:
         texts = changes()
     except InputError as error:
-        sys.exit(f"{error}\nNothing was changed. Mend these references, and renumber again.")
+        sys.exit(f"{error}\nNothing was changed. Mend these, and renumber again.")
     for file, text in texts.items():
         file.write_text(text, "utf-8", newline="\n")
         print(f"Renumbered {file.relative_to(ROOT)}")

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 # A reference may be broken over two lines: of prose, of a quotation, of a comment or of a string.
 _GAP = r'(?:[ \u00a0]+| *"?\n[ >#]*(?:[rf]*" ?)?)'
-_DOTTED, _WHOLE = r"\d+\.\d+(?!\.?\d)", r"\d+(?![.,]?\d)"
+_DOTTED = r"(?:\d+\.\d+(?!\.?\d)|\(\d+\.\d+\))"
+_WHOLE = r"\d+(?![.,]?\d)"
 
 
 def _pattern(word: str, number: str) -> str:
@@ -44,13 +45,13 @@ def mentions(text: str) -> Iterator[Mention]:
     for reference in REFERENCE.finditer(text):
         numbers = list(NUMBER.finditer(text, *reference.span()))
         for number in numbers:
-            start = reference.start() if len(numbers) == 1 else number.start()
-            yield Mention(kind_of(reference[0]), number[0], start, number.end())
+            span = reference.span() if len(numbers) == 1 else number.span()
+            yield Mention(kind_of(reference[0]), number[0], *span)
 
 
 def named_numbers(reference: str) -> list[str]:
     """All the numbers that one reference names, with its ranges written out."""
-    named = []
+    named, reference = [], re.sub("[()]", "", reference)
     for first, last in re.findall(rf"([\d.]+)(?:(?:{_GAP}to{_GAP}|–)([\d.]+))?", reference):
         prefix, start = _split(first)
         if last and _split(last)[0] == prefix:

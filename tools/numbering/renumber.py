@@ -7,6 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from pbuq_lite.companion.notebooks import chapter_paths, reading_order
 from pbuq_lite.errors import InputError
 from tools.build.fingerprints import ROOT
 from tools.numbering.references import NUMBER, REFERENCE, as_list, kind_of, named_numbers
@@ -27,6 +28,8 @@ def changes() -> dict[Path, str]:
     Raises an InputError that lists every reference whose target has gone or is in doubt.
     """
     numbering = _Numbering(all_targets())
+    if numbering.faults:  # all else would follow from these
+        raise InputError("\n".join(numbering.faults))
     texts = {RECORD: numbering.record()}
     pages = (file for file in sorted((ROOT / "book").glob("**/*")) if _may_refer(file))
     for file in [*pages, ROOT / "README.md", ROOT / "data" / "papers.toml"]:
@@ -66,6 +69,11 @@ class _Numbering:
             for (kind, label), count in names.items()
             if count > 1
         ]
+        self.faults += [
+            f"{path.relative_to(ROOT)} is not in _toc.yml. Add it there, or delete the file."
+            for name, path in chapter_paths().items()
+            if name not in reading_order()
+        ]
 
     def record(self) -> str:
         numbers = {
@@ -102,6 +110,8 @@ class _Numbering:
                 self.faults.append(f"{line}: the book has no chapter {match['file']}.")
             return NUMBER.sub(self._chapters.get(match["file"], "0"), match[0], count=1)
 
+        for short in re.findall(r"\b(?:[Ee]qs?|[Tt]ab)\.\s+\(?0\.\d+", text):
+            self.faults.append(f"{where}: '{short}' counts as another work's. Write the word out.")
         return _ANY.sub(renumbered, text)
 
     def _rewrite_all(self, value: Any, where: str, own: dict[str, str], key: str = "") -> Any:
@@ -121,7 +131,7 @@ class _Numbering:
         if named_numbers(in_place) == list(new.values()):
             return in_place
         # Something has come between the ends of a range, or has left it.
-        words = reference[: NUMBER.search(reference).start()]
+        words = reference[: NUMBER.search(reference).start()].removesuffix("(")
         return words + as_list(list(new.values()), "or" if "or" in reference.split() else "and")
 
     def _new_number(self, kind: str, old: str, where: str) -> str:

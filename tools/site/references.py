@@ -13,6 +13,7 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.transforms import SphinxTransform
+from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util.osutil import relative_uri
 from sphinx_exercise.nodes import exercise_enumerable_node
 
@@ -116,6 +117,18 @@ class LinkReferences(SphinxTransform):
         text.parent.replace(text, [*pieces, nodes.Text(text[done:])])
 
 
+class LinkInQuestions(SphinxPostTransform):
+    """A chapter's questions come as finished HTML."""
+
+    default_priority = 900
+    formats = ("html",)
+
+    def run(self, **options: object) -> None:
+        for raw in self.document.findall(nodes.raw):
+            if "pbuq-question" in raw.astext():
+                raw[:] = [nodes.Text(linked_html(raw.astext(), self.env.docname))]
+
+
 def _numbered(page: nodes.document, chapter: str) -> Iterator[tuple[str, str, nodes.Element]]:
     """The kind, the number and the node of all that is numbered on a chapter's page."""
     for equation in page.findall(nodes.math_block):
@@ -143,4 +156,5 @@ def _is_table_caption(node: nodes.Node) -> bool:
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.add_transform(LinkReferences)
+    app.add_post_transform(LinkInQuestions)
     return {"parallel_read_safe": True}

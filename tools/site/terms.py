@@ -91,7 +91,23 @@ def _link(words: str, anchor: str) -> addnodes.pending_xref:
     return addnodes.pending_xref("", nodes.inline("", words), reftarget=anchor, **options)
 
 
+def _name_the_places(app: Sphinx, page: str, template: str, context: dict, tree: object) -> None:
+    """In the index, a term leads to the glossary, and under it stand its chapters by name."""
+    if page != "genindex":
+        return
+    names = {page: f"Chapter {number}" for number, page in chapter_pages().items()}
+    for _, entries in context["genindexentries"]:
+        for _, (links, subentries, _) in entries:
+            uses = [link for link in links if GLOSSARY.stem not in link[1]]
+            for link in uses:
+                links.remove(link)
+                used_in = link[1].partition(".html")[0]
+                subentries.append((names.get(used_in) or app.env.titles[used_in].astext(), [link]))
+            subentries.sort(key=lambda entry: (len(entry[0]), entry[0]))
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
+    app.connect("html-page-context", _name_the_places)
     app.add_transform(LinkTerms)
     app.add_post_transform(LinkBack)
     return {"parallel_read_safe": True}

@@ -17,7 +17,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import to_notebook_json
 from sphinx.application import Sphinx
 
-from pbuq_lite.companion.ledger import audit, read_ledger, scoreboard
+from pbuq_lite.companion.ledger import audit, read_ledger, scoreboard, tally
 from pbuq_lite.companion.ledger.comparison import Outcome
 from pbuq_lite.companion.ledger.entries import WORST_FIRST
 from pbuq_lite.companion.ledger.papers import read_papers
@@ -99,12 +99,14 @@ def _comparison(outcomes: list[Outcome]) -> Iterator[str]:
     causes = dict.fromkeys(_cause_links()[entry.cause] for entry in entries if entry.cause)
     yield " ".join(
         [
-            f"**{entries[0].place}.** Compared in {' and '.join(chapters)}.",
+            f"**{entries[0].place}:** {tally(scoreboard.by_number(entries))}.",
+            f"Compared in {' and '.join(chapters)}.",
             scoreboard.equations_of(entries),
             *(f"Cause: {cause}." for cause in causes),
         ]
     )
-    yield outcome_table(outcomes)
+    # Its first column would repeat that place, and push the verdicts off a phone's screen.
+    yield re.sub(r"(?m)^\|[^|]*", "", outcome_table(outcomes))
 
 
 def _chapter_link(name: str) -> str:

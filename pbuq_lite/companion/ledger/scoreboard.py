@@ -17,7 +17,7 @@ BASES = {
     "printed": "from other printed numbers",
     "repeat": "repeats and arithmetic",
 }
-_COUNTED_AS = {"inputs": "", "printed": " from printed numbers", "repeat": " as repeats"}
+_COUNTED_AS = {"inputs": "", "printed": " (from printed numbers)", "repeat": " (repeats)"}
 
 
 def main_results(*, linked: bool = False) -> list[str]:

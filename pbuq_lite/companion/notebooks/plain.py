@@ -54,15 +54,16 @@ def to_plain(
         published_only.mark(plain)
     rewriter = _Rewriter(siblings)
     cells: list[NotebookNode] = []
-    solution = ""  # the label of the one that is open
+    solution, place = "", 0  # the label of the one that is open, and its place in the chapter
     for cell in plain.cells:
         if cell.cell_type == "markdown" and cell.source.startswith("```{solution-"):
             solution = "".join(re.findall(r"solution-start\} (\S+)", cell.source))
             if solution:
+                place += 1
                 cells += _room_for_an_answer() if student else [_folded_heading("Solution")]
         elif "remove-cell" in tags(cell):
             solved = records(NotebookNode(cells=[cell]), "solved") if student else []
-            cells += [_check(name, solution, each["quantity"]) for each in solved]
+            cells += [_check(name, solution, place, each["quantity"]) for each in solved]
         elif solution and student:
             continue
         elif cell.cell_type == "markdown":
@@ -103,9 +104,9 @@ def _number_figures_and_exercises(notebook: NotebookNode, name: str) -> None:
         )
 
 
-def _check(chapter: str, label: str, quantity: str) -> NotebookNode:
-    own = re.fullmatch(rf"{chapter}-(\d+)", label)
-    exercise = own[1] if own else f'"{label}"'
+def _check(chapter: str, label: str, place: int, quantity: str) -> NotebookNode:
+    """Make the cell that checks an answer. It gives the label, unless that ends in its place."""
+    exercise = place if label == f"{chapter}-{place}" else f'"{label}"'
     return new_code_cell(
         f"# To check your answer, replace None by {quantity}.\n"
         f"chapter.check_answer({exercise}, None)"
