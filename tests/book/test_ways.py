@@ -120,7 +120,7 @@ def test_a_term_shows_its_definition_and_its_entry_leads_back_to_the_explanation
 def test_the_index_has_terms_and_no_python_names(from_disk):
     index = from_disk("genindex.html")
     assert index.get_by_role("link", name="Bias").count() == 1
-    assert "pbuq_lite" not in index.locator("article").inner_text()
+    assert index.locator("article a[href*='api.html']").count() == 0
     assert index.evaluate("document.documentElement.scrollWidth") <= 375
 
 

@@ -37,7 +37,7 @@ class LinkTerms(SphinxTransform):
 
     def apply(self, **options: object) -> None:
         for index in self.document.findall(addnodes.index):  # Python names would drown the terms
-            index["entries"] = [each for each in index["entries"] if "pbuq_lite" not in each[1]]
+            index["entries"] = [each for each in index["entries"] if "pbuq_lite" not in each[2]]
         if not str(self.env.doc2path(self.env.docname)).endswith(".ipynb"):
             return
         terms = glossary_terms()
