@@ -12,7 +12,7 @@ from pbuq_lite.moved import Forwarder
 if TYPE_CHECKING:
     from pbuq_lite.api import *  # noqa: F403
 
-sys.meta_path.append(Forwarder())
+sys.meta_path.insert(0, Forwarder())  # or the submodules of a moved package would load twice
 
 __version__ = "0.2.0"
 
@@ -58,6 +58,7 @@ __all__ = [
     "read_crossfloat",
     "read_radii",
     "rectangular",
+    "shared",
     "triangular",
     "type_a",
     "u_shaped",

@@ -4,6 +4,7 @@ import io
 import json
 import secrets
 import sys
+import warnings
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -34,7 +35,11 @@ class _Commands(click.Group):
             if isinstance(stream, io.TextIOWrapper):  # a console without λ must not end the run
                 stream.reconfigure(errors="backslashreplace")
         try:
-            return super().invoke(ctx)
+            with warnings.catch_warnings():
+                warnings.showwarning = lambda message, *_: click.echo(
+                    f"Warning: {message}", err=True
+                )
+                return super().invoke(ctx)
         except (InputError, ConvergenceError, NotebookError) as error:
             click.echo(f"Error: {error}", err=True)
             ctx.exit(2)
@@ -134,7 +139,7 @@ def notebooks(folder: Path, student: bool, force: bool) -> None:
 def template(folder: Path, force: bool) -> None:
     """Write an example cross-float to FOLDER, as CSV files and as a workbook, for you to edit."""
     from pbuq_lite.companion.saving import save
-    from pbuq_lite.crossfloat.template import template_files
+    from pbuq_lite.crossfloat.files.template import template_files
 
     files = template_files()
     save({folder / name: content for name, content in files.items()}, force)
@@ -185,12 +190,12 @@ def calibrate(
     Writes report.html, report.ipynb and result.json.
     """
     from pbuq_lite.companion.notebooks.parameters import typed_like
-    from pbuq_lite.companion.report import cautions
-    from pbuq_lite.companion.report.document import FILES, report_files
     from pbuq_lite.companion.saving import check_free, save
-    from pbuq_lite.crossfloat import calibration
-    from pbuq_lite.crossfloat.options import coverage_probability
-    from pbuq_lite.crossfloat.reader import read_crossfloat
+    from pbuq_lite.crossfloat.calibration import procedure
+    from pbuq_lite.crossfloat.calibration.report_options import coverage_probability
+    from pbuq_lite.crossfloat.files.reader import read_crossfloat
+    from pbuq_lite.report import cautions
+    from pbuq_lite.report.document import FILES, report_files
 
     settings = {
         "curve": curve,
@@ -206,7 +211,7 @@ def calibrate(
     if reference and stored.resolve() == reference.resolve():
         raise InputError(f"{stored} is the reference's result; choose another --out")
 
-    result = calibration.calibrate(record, **settings)
+    result = procedure.calibrate(record, **settings)
     earlier = str(reference.absolute()) if reference else ""
     files = report_files(result, {"path": str(path.absolute()), "reference": earlier} | settings)
     save({out / name: text for name, text in files.items()}, force)
@@ -234,11 +239,11 @@ def pressure(
     from dataclasses import replace
 
     from pbuq_lite.companion.notebooks.page import markdown_to_html
-    from pbuq_lite.companion.report import pressures
     from pbuq_lite.companion.saving import check_free, save
-    from pbuq_lite.crossfloat.options import for_report
-    from pbuq_lite.crossfloat.result import Calibration
-    from pbuq_lite.crossfloat.usage import read_usage
+    from pbuq_lite.crossfloat.calibration.report_options import for_report
+    from pbuq_lite.crossfloat.calibration.result import Calibration
+    from pbuq_lite.crossfloat.files.loads_table import read_usage
+    from pbuq_lite.report import pressures_page as pressures
 
     page, table = out / "pressures.html", out / "pressures.csv"
     if table.resolve() == loads.resolve():
@@ -277,7 +282,8 @@ def assignment(
 
     If FOLDER holds a class already, only its latecomers are added.
     """
-    from pbuq_lite.companion.classroom import assignments, read_roster
+    from pbuq_lite.classroom import assignments
+    from pbuq_lite.classroom.roster import read_roster
     from pbuq_lite.companion.saving import check_free, save
 
     if (students is None) == (roster is None):
@@ -313,7 +319,7 @@ def mark(folder: Path, submissions: Path, out: Path, force: bool) -> None:
     Writes marks.csv, and a page for each student in the folder feedback. With --force, the marks
     that you have judged are carried over, and the old table is kept beside the new.
     """
-    from pbuq_lite.companion.classroom import feedback, marks_table
+    from pbuq_lite.classroom import feedback, marks_table
     from pbuq_lite.companion.saving import check_free, save
 
     table = out / "marks.csv"
@@ -335,7 +341,7 @@ def mark(folder: Path, submissions: Path, out: Path, force: bool) -> None:
 @_force
 def quizzes(folder: Path, force: bool) -> None:
     """Write the chapters' questions to FOLDER/quizzes.gift, which Moodle imports."""
-    from pbuq_lite.companion.classroom.quizzes import gift
+    from pbuq_lite.classroom.gift import gift
     from pbuq_lite.companion.notebooks import reading_order
     from pbuq_lite.companion.saving import save
 

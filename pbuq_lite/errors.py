@@ -1,4 +1,7 @@
-"""The errors and warnings that the package raises on purpose."""
+"""The errors and warnings that the package raises on purpose, and hints for their messages."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
 
 
 class InputError(ValueError):
@@ -27,3 +30,16 @@ class UncertaintyWarning(UserWarning):
 
 class SlowModelWarning(UserWarning):
     """A model cannot take arrays of trials, so Monte Carlo calls it once for each."""
+
+
+def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The known name most like `name`, if any is like it."""
+    return next(iter(get_close_matches(name[:100], list(known), 1, cutoff)), None)
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """The end of a sentence: the nearest name, or failing that all of them."""
+    choices = list(known)
+    if match := nearest(name, choices):
+        return f"; did you mean '{match}'?"
+    return f"; the choices are {', '.join(choices)}" if choices else "; there are none"

@@ -1,39 +1,111 @@
 """Modules that an earlier release had elsewhere. Programs that import them there keep working."""
 
 import sys
+from collections.abc import Callable
 from importlib import import_module
 from importlib.machinery import ModuleSpec
+from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
-MOVED = {
-    "pbuq_lite.companion.audit": "pbuq_lite.companion.ledger.audit",
-    "pbuq_lite.companion.comparison": "pbuq_lite.companion.ledger.comparison",
-    "pbuq_lite.companion.export": "pbuq_lite.companion.notebooks.export",
-    "pbuq_lite.companion.page": "pbuq_lite.companion.notebooks.page",
-    "pbuq_lite.companion.parameters": "pbuq_lite.companion.notebooks.parameters",
-    "pbuq_lite.companion.plain": "pbuq_lite.companion.notebooks.plain",
-    "pbuq_lite.companion.replication": "pbuq_lite.companion.ledger.replication",
-    "pbuq_lite.companion.report_inputs": "pbuq_lite.companion.report.inputs",
-    "pbuq_lite.companion.runner": "pbuq_lite.companion.notebooks.runner",
-    "pbuq_lite.companion.scoreboard": "pbuq_lite.companion.ledger.scoreboard",
-    "pbuq_lite.crossfloat.faults": "pbuq_lite.tables.faults",
-    "pbuq_lite.crossfloat.files": "pbuq_lite.tables.files",
-    "pbuq_lite.crossfloat.numerals": "pbuq_lite.tables.numerals",
-    "pbuq_lite.crossfloat.table": "pbuq_lite.tables.table",
-    "pbuq_lite.crossfloat.units": "pbuq_lite.tables.units",
+# Old and new names within pbuq_lite. A package's modules move with it, unless they are listed too.
+_MOVES = {
+    "companion.audit": "companion.ledger.audit",
+    "companion.classroom": "classroom",
+    "companion.classroom.exercises": "companion.answer_checks",
+    "companion.classroom.faults": "classroom.planted_faults",
+    "companion.classroom.quizzes": "companion.quizzes",
+    "companion.comparison": "companion.ledger.comparison",
+    "companion.export": "companion.notebooks.export",
+    "companion.ledger.joint": "companion.ledger.joint_test",
+    "companion.notebooks.stored": "companion.notebooks.chapters",
+    "companion.page": "companion.notebooks.page",
+    "companion.parameters": "companion.notebooks.parameters",
+    "companion.plain": "companion.notebooks.plain",
+    "companion.replication": "companion.ledger.replication",
+    "companion.report": "report",
+    "companion.report.budget": "report.budget_section",
+    "companion.report.equation": "report.equation_section",
+    "companion.report.inputs": "report.inputs_section",
+    "companion.report.over_the_range": "report.range_section",
+    "companion.report.pressures": "report.pressures_page",
+    "companion.report.scatter": "report.points_section",
+    "companion.report.sections": "report.result_section",
+    "companion.report_inputs": "report.inputs_section",
+    "companion.runner": "companion.notebooks.runner",
+    "companion.scoreboard": "companion.ledger.scoreboard",
+    "crossfloat.cautions": "crossfloat.calibration.cautions",
+    "crossfloat.chain": "crossfloat.files.reference_result",
+    "crossfloat.curves": "crossfloat.calibration.curves",
+    "crossfloat.data": "crossfloat.record",
+    "crossfloat.estimator": "crossfloat.calibration.estimator",
+    "crossfloat.faults": "tables.faults",
+    "crossfloat.fitting": "crossfloat.calibration.measured_points",
+    "crossfloat.generation": "crossfloat.use.pressure_from_load",
+    "crossfloat.leftovers": "crossfloat.files.template_leftovers",
+    "crossfloat.loading": "crossfloat.use.load_for_target",
+    "crossfloat.loads": "crossfloat.files.masses_table",
+    "crossfloat.model": "crossfloat.measurement_model",
+    "crossfloat.numerals": "tables.numerals",
+    "crossfloat.options": "crossfloat.calibration.report_options",
+    "crossfloat.pieces": "crossfloat.piece_names",
+    "crossfloat.points_table": "crossfloat.files.points_table",
+    "crossfloat.radii": "balance.radii_table",
+    "crossfloat.reader": "crossfloat.files.reader",
+    "crossfloat.records": "crossfloat.calibration.json_schema",
+    "crossfloat.result": "crossfloat.calibration.result",
+    "crossfloat.setup_table": "crossfloat.files.setup_table",
+    "crossfloat.stored": "crossfloat.calibration.stored_inputs",
+    "crossfloat.table": "tables.table",
+    "crossfloat.template": "crossfloat.files.template",
+    "crossfloat.units": "tables.units",
+    "crossfloat.usage": "crossfloat.files.loads_table",
+    "suggestions": "errors",
+    "tables.files": "tables.opening",
+    "uncertainty.components": "uncertainty.fitting.variance_components",
+    "uncertainty.consensus": "uncertainty.fitting.consensus",
+    "uncertainty.control": "uncertainty.control_variate",
+    "uncertainty.copula": "uncertainty.distributions.copula",
+    "uncertainty.copula_families": "uncertainty.distributions.copula_formulas",
+    "uncertainty.correlation": "uncertainty.distributions.correlated",
+    "uncertainty.evaluation": "uncertainty.model.evaluation",
+    "uncertainty.excess": "uncertainty.fitting.mandel_paule",
+    "uncertainty.extended_lambda": "uncertainty.distributions.extended_lambda",
+    "uncertainty.inputs": "uncertainty.model.inputs",
+    "uncertainty.joint": "uncertainty.distributions.joint_summary",
+    "uncertainty.line_fit": "uncertainty.fitting.fitted_line",
+    "uncertainty.lines": "uncertainty.fitting.least_squares",
+    "uncertainty.outputs": "uncertainty.model.outputs",
+    "uncertainty.samples": "uncertainty.simulation",
+    "uncertainty.scans": "uncertainty.model.smoothness",
+    "uncertainty.sensitivity": "uncertainty.model.derivatives",
 }
+MOVED = {f"pbuq_lite.{old}": f"pbuq_lite.{new}" for old, new in _MOVES.items()}
 
 
 class Forwarder:
     """An import hook that answers an old name with the module itself, and not with a copy."""
 
     def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
+        package, _, module = name.rpartition(".")
+        new = MOVED.get(name) or (package in MOVED and f"{MOVED[package]}.{module}")
         loader: Any = self
-        return ModuleSpec(name, loader) if name in MOVED else None
+        return ModuleSpec(name, loader, loader_state=new) if new and find_spec(new) else None
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
 
     def exec_module(self, placeholder: ModuleType) -> None:
-        sys.modules[placeholder.__name__] = import_module(MOVED[placeholder.__name__])
+        assert placeholder.__spec__ is not None
+        sys.modules[placeholder.__name__] = import_module(placeholder.__spec__.loader_state)
+
+
+def forwarding(module: str, *names: str) -> Callable[[str], Any]:
+    """Return a `__getattr__` for a module whose `names` have moved into another `module`."""
+
+    def moved(name: str) -> Any:
+        if name not in names:
+            raise AttributeError(name)
+        return getattr(import_module(f"pbuq_lite.{module}"), name)
+
+    return moved

@@ -13,10 +13,9 @@ from pbuq_lite.companion.ledger import read_ledger, tally
 from pbuq_lite.companion.ledger.comparison import Recomputed, judge
 from pbuq_lite.companion.ledger.verdict_tables import outcome_table
 from pbuq_lite.companion.style import use_style
-from pbuq_lite.errors import InputError
+from pbuq_lite.errors import InputError, did_you_mean
+from pbuq_lite.markdown import as_text
 from pbuq_lite.resources import chapter_paths
-from pbuq_lite.suggestions import did_you_mean
-from pbuq_lite.uncertainty.notation import as_text
 
 _RUN_SETTINGS = ("seed", "trials", "out")  # a verdict must hold whatever these are
 _MEANT_TO_CHANGE = ("assignment",)
@@ -118,7 +117,7 @@ class Chapter:
 
     def quiz(self) -> None:
         """Show the chapter's questions, without those that depend on a changed parameter."""
-        from pbuq_lite.companion.classroom.quizzes import show_quiz
+        from pbuq_lite.companion.quizzes import show_quiz
 
         show_quiz(self._name, self._changed)
 
@@ -132,7 +131,7 @@ class Chapter:
 
         `exercise` is its label, or the number that follows this chapter's name in the label.
         """
-        from pbuq_lite.companion.classroom.exercises import verdict  # slow to load
+        from pbuq_lite.companion.answer_checks import verdict  # slow to load
 
         if self._changed:
             say("The check knows only the answer for the book's parameters, and yours differ.")

@@ -11,7 +11,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from pbuq_lite.uncertainty.notation import as_text, markdown_table
+from pbuq_lite.markdown import as_text, markdown_table
 
 RECORD = "pbuq"  # the key, in an output's metadata, of what the commands read back
 

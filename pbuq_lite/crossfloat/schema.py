@@ -118,6 +118,12 @@ CURVES = {
     "quadratic": ("area", "distortion", "quadratic_distortion"),
     "residual-mass": ("area", "distortion", "residual_mass"),
 }
+PARAMETERS = {  # with their units
+    "area": "m^2",
+    "distortion": "1/Pa",
+    "quadratic_distortion": "1/Pa^2",
+    "residual_mass": "kg",
+}
 WEIGHTS = ("own", "full")  # from each point's own errors, or from the full covariance
 
 
@@ -136,4 +142,8 @@ def unit_of(name: str) -> str:
         f"{side}_{row}": rule for side in ("reference", "test") for row, rule in MASSES.items()
     }
     rule = (rules | POINTS["gauge"] | POINTS["absolute"] | CONDITIONS).get(name)
-    return rule.unit if isinstance(rule, Number) else ""
+    return (
+        rule.unit
+        if isinstance(rule, Number)
+        else PARAMETERS.get(name.removeprefix("reference_"), "")
+    )

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from pbuq_lite.suggestions import nearest
+from pbuq_lite.errors import nearest
 from pbuq_lite.tables.faults import Faults, quoted, rows_in_words
 from pbuq_lite.tables.grid import Grid, Labelled, key, shown
 from pbuq_lite.tables.numerals import decimal_marks

@@ -11,12 +11,12 @@ import numpy as np
 from pbuq_lite.arrays import Array, probability, whole
 from pbuq_lite.errors import ConvergenceError, InputError, UncertaintyWarning
 from pbuq_lite.uncertainty.gum import Propagation
-from pbuq_lite.uncertainty.inputs import Inputs
+from pbuq_lite.uncertainty.model.inputs import Inputs
+from pbuq_lite.uncertainty.model.outputs import Units
 from pbuq_lite.uncertainty.montecarlo import Sampler
 from pbuq_lite.uncertainty.notation import last_place
-from pbuq_lite.uncertainty.outputs import Units
 from pbuq_lite.uncertainty.progress import progress_bar
-from pbuq_lite.uncertainty.samples import Simulation
+from pbuq_lite.uncertainty.simulation import Simulation
 
 _BATCHES = 30  # into which a finished run is cut, to find its noise
 

@@ -1,10 +1,13 @@
 """An uncertainty budget, as a list, a table or a DataFrame."""
 
+from collections import defaultdict
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pbuq_lite.uncertainty.notation import as_text, markdown_table
+from pbuq_lite.arrays import Array
+from pbuq_lite.markdown import as_text, markdown_table
+from pbuq_lite.uncertainty.account import Account, Origin, times
 
 
 class _Numbers(NamedTuple):
@@ -34,30 +37,13 @@ class Budget(list[BudgetLine]):
         """The budget as a pandas DataFrame, with a row for each input."""
         import pandas  # slow to load
 
-        columns = [
-            "name",
-            "value",
-            "uncertainty",
-            "distribution",
-            "dof",
-            "sensitivity",
-            "contribution",
-            "share",
-        ]
+        columns = [*BudgetLine._fields[:3], "distribution", "dof", *BudgetLine._fields[3:]]
         rows = [[getattr(line, column) for column in columns] for line in self]
         return pandas.DataFrame(rows, columns=columns).set_index("name")
 
     def _repr_markdown_(self) -> str:
-        header = [
-            "Input",
-            "Value",
-            "u",
-            "Distribution",
-            "ν",
-            "Sensitivity",
-            "Contribution",
-            "Share",
-        ]
+        header = ["Input", "Value", "u", "Distribution", "ν"]
+        header += ["Sensitivity", "Contribution", "Share"]
         rows = [
             [
                 as_text(line.name),
@@ -72,6 +58,51 @@ class Budget(list[BudgetLine]):
             for line in self
         ]
         return markdown_table(header, rows, "lrrlrrrr")
+
+
+def lines_by_error(origin: Origin, sensitivities: Array, variance: float) -> Budget:
+    """Return a line for each uncertain error of `origin`, for a quantity of this `variance`."""
+    covariance, u = origin.covariance, origin.uncertainties
+    shares = sensitivities * times(sensitivities, covariance) / (variance or np.inf)
+    numbers = np.column_stack([origin.each("values"), u, sensitivities, sensitivities * u, shares])
+    names, distributions, dof = map(origin.each, ("names", "distributions", "dof"))
+    budget = Budget()
+    for i in np.flatnonzero(u):
+        budget.append(BudgetLine(str(names[i]), *numbers[i].tolist()))
+        budget[-1].distribution, budget[-1].dof = str(distributions[i]), float(dof[i])
+    return budget
+
+
+def lines_by_name(account: Account, whole: Account) -> Budget:
+    """Return a line for each name among the origins, such as one for a whole mass set.
+
+    The `account` is part of the `whole` one of a single quantity, which the shares refer to.
+    """
+    parts, variance = defaultdict(list), float(whole.variance[0])
+    for origin, matrix in account.terms:
+        for name in dict.fromkeys(origin.each("names").tolist()):
+            parts[name].append((origin, matrix, origin.each("names") == name))
+    budget = Budget()
+    for name, members in parts.items():
+        alone = Account((origin, matrix * named) for origin, matrix, named in members)
+        share = alone.covariance_with(whole).item() / (variance or np.inf)
+        numbers = [np.nan, np.nan, np.nan, np.sqrt(alone.variance[0])]
+        origin, matrix, named = members[0]
+        if len(members) == named.sum() == 1:
+            u, slope = origin.uncertainties[named].item(), matrix[0, named].item()
+            numbers = [origin.each("values")[named].item(), u, slope, slope * u]
+        line = BudgetLine._make([name, *map(float, numbers), share])
+        kinds = {
+            str(kind)
+            for origin, _, named in members
+            for kind in origin.each("distributions")[named]
+        }
+        line.distribution, line.dof = (
+            " and ".join(sorted(kinds)),
+            float(alone.welch_satterthwaite[0]),
+        )
+        budget.append(line)
+    return budget
 
 
 def _number(value: float, spec: str) -> str:

@@ -2,23 +2,23 @@
 
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-from scipy import special
 
-from pbuq_lite.arrays import Array, probability, require
+from pbuq_lite.arrays import Array, require
 from pbuq_lite.errors import InputError, UncertaintyWarning
-from pbuq_lite.uncertainty.budget import Budget, BudgetLine
-from pbuq_lite.uncertainty.correlation import split_covariance
-from pbuq_lite.uncertainty.elements import Elements, gather
-from pbuq_lite.uncertainty.evaluation import Evaluator, ForArrays, quietly, real
-from pbuq_lite.uncertainty.inputs import Inputs, parse_inputs
-from pbuq_lite.uncertainty.notation import as_text
-from pbuq_lite.uncertainty.origins import Dependence
-from pbuq_lite.uncertainty.outputs import Layout, Units
-from pbuq_lite.uncertainty.sensitivity import Sensitivities, complex_step, sensitivities
+from pbuq_lite.markdown import as_text
+from pbuq_lite.uncertainty.account import Account
+from pbuq_lite.uncertainty.budget import Budget, lines_by_error
+from pbuq_lite.uncertainty.distributions.correlated import split_covariance
+from pbuq_lite.uncertainty.model.derivatives import Sensitivities, complex_step, sensitivities
+from pbuq_lite.uncertainty.model.evaluation import Evaluator, ForArrays, quietly, real
+from pbuq_lite.uncertainty.model.input_vector import InputVector
+from pbuq_lite.uncertainty.model.inputs import Inputs, parse_inputs
+from pbuq_lite.uncertainty.model.outputs import Layout, Units
 
 _PROBES = 7  # trials from which to learn how a model is called
 
@@ -30,7 +30,7 @@ class Propagation:
     _values: Array
     _jacobian: Array
     _layout: Layout
-    _inputs: Elements = field(repr=False)
+    _inputs: InputVector
 
     def __getitem__(self, key: str | int | slice) -> Self:
         rows, layout = self._layout.select(key)
@@ -43,15 +43,26 @@ class Propagation:
         """The estimate: the model at the estimates of its inputs."""
         return self._layout.shaped(self._values)
 
+    @cached_property
+    def account(self) -> Account:
+        """The outputs' sensitivities to independent origins of error."""
+        return self._inputs.account(self._jacobian)
+
+    @property
+    def sensitivities(self) -> dict[str, Array]:
+        """For each argument, a matrix with a row for each output and a column for each element."""
+        names = self._inputs.arguments
+        return {name: self._jacobian[:, names == name] for name in dict.fromkeys(names.tolist())}
+
     @property
     def covariance(self) -> Array:
         """The covariance matrix of the outputs."""
-        return self._jacobian @ self._inputs.covariance @ self._jacobian.T
+        return self.account.covariance
 
     @property
     def uncertainty(self) -> Any:
         """The combined standard uncertainty."""
-        return self._layout.shaped(split_covariance(self.covariance)[0])
+        return self._layout.shaped(np.sqrt(self.account.variance))
 
     @property
     def correlation(self) -> Array:
@@ -60,12 +71,15 @@ class Propagation:
 
     @property
     def dof(self) -> Any:
-        """Effective degrees of freedom: Welch–Satterthwaite, as extended by Willink (2007)."""
-        return self._layout.shaped(self._dependence.dof)
+        """The effective degrees of freedom, by Welch and Satterthwaite's formula.
+
+        For a result that rests on a calibration's scatter, they are those of its 95 % factor.
+        """
+        return self._layout.shaped(self.account.dof)
 
     def coverage_factor(self, p: float = 0.95) -> Any:
-        """The factor k for coverage probability `p`, from Student's t at `dof`."""
-        return special.stdtrit(self.dof, (1 + probability("p", p)) / 2)
+        """Return the coverage factor k for the coverage probability `p`."""
+        return self._layout.shaped(self.account.coverage_factor(p))
 
     def interval(self, p: float = 0.95) -> tuple[Any, Any]:
         """The ends of the coverage interval, value ∓ k·u."""
@@ -76,48 +90,16 @@ class Propagation:
     def budget(self) -> Budget:
         """One line for each input that has an uncertainty. See also its `to_dataframe`."""
         self._layout.need_single("a budget")
-        inputs, slopes = self._inputs, self._jacobian[0]
-        u = np.sqrt(np.diag(inputs.covariance).clip(0))
-        table = np.column_stack([inputs.values, u, slopes, slopes * u, self._shares()[0]])
-        budget = Budget()
-        for i in np.flatnonzero(u):
-            line = BudgetLine(inputs.labels[i], *table[i].tolist())
-            line.distribution, line.dof = inputs.distributions[i], float(inputs.dof[i])
-            budget.append(line)
-        return budget
+        return lines_by_error(self._inputs.described, self._jacobian[0], self.account.variance[0])
 
     def contributions(self) -> dict[str, Any]:
         """The uncertainty that each argument causes alone; a vector counts as one argument."""
         by_argument = {}
-        for name in dict.fromkeys(self._inputs.arguments.tolist()):
-            own = np.flatnonzero(self._inputs.arguments == name)
-            slopes = self._jacobian[:, own]
+        for name, slopes in self.sensitivities.items():
+            own = self._inputs.arguments == name
             variance = (slopes @ self._inputs.covariance[np.ix_(own, own)] * slopes).sum(axis=1)
             by_argument[name] = self._layout.shaped(np.sqrt(variance.clip(0)))
         return by_argument
-
-    @property
-    def _dependence(self) -> Dependence:
-        return self._inputs.dependence(self._jacobian)
-
-    def _linearised(self) -> Callable[[Mapping[str, Any]], Array]:
-        """From a model's arguments to how far first order says they move each output."""
-        names = self._inputs.arguments
-        slopes = {name: self._jacobian[:, names == name] for name in dict.fromkeys(names.tolist())}
-        at_estimates = (self._jacobian @ self._inputs.values)[:, None]
-
-        def change(arguments: Mapping[str, Any]) -> Array:
-            total = -at_estimates
-            for name, slope in slopes.items():
-                total = total + slope @ np.reshape(arguments[name], (slope.shape[1], -1))
-            return total
-
-        return change
-
-    def _shares(self) -> Array:
-        terms = self._jacobian * (self._jacobian @ self._inputs.covariance)
-        total = terms.sum(axis=1, keepdims=True)
-        return terms / np.where(total > 0, total, np.inf)
 
     def __repr__(self) -> str:
         return self._layout.describe(self._values, np.ravel(self.uncertainty))
@@ -144,6 +126,7 @@ def propagate(
     `stats.t(ν, x, u)` is the GUM's estimate x with uncertainty u on ν degrees of freedom. `dof`
     gives other inputs theirs, by name. Correlated inputs with equal degrees of freedom are taken
     to come from the same observations, and those with unequal ones from separate observations.
+    An input is a quantity of its own in each model, unless it is declared `shared`.
 
     The model returns a number, or a tuple or dict of them. For one that is known only as an
     equation, see `implicit`. The result is shown with its `name` and `unit`, which is the one that
@@ -161,8 +144,8 @@ def propagate(
     [('force', 0.27), ('area', 0.73)]
     """
     sources, constants = parse_inputs(inputs)
-    elements, evaluator = gather(sources, dof or {}), Evaluator(model, sources, constants)
-    x, u = elements.values, np.sqrt(np.diag(elements.covariance).clip(0))
+    elements, evaluator = InputVector(sources, dof or {}), Evaluator(model, sources, constants)
+    x, u = elements.values, elements.described.uncertainties
     edges = np.cumsum([source.size for source in sources], dtype=int)
 
     def blocks(columns: Array) -> list[Array]:
@@ -186,11 +169,11 @@ def propagate(
             result = Sensitivities(complex_step(evaluate, x, u, values.size), [])
         else:
             result = sensitivities(evaluate, x, values, elements.covariance, elements.limits)
-    _say_what_is_wrong(result, elements.labels)
+    _say_what_is_wrong(result, elements.described.each("names").tolist())
     return Propagation(values, result.slopes, layout, elements)
 
 
-def _say_what_is_wrong(result: Sensitivities, labels: tuple[str, ...]) -> None:
+def _say_what_is_wrong(result: Sensitivities, labels: list[str]) -> None:
     for label, column in zip(labels, result.slopes.T, strict=True):
         if not np.isfinite(column).all():
             raise InputError(

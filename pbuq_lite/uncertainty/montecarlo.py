@@ -5,7 +5,7 @@ import platform
 import secrets
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
@@ -16,11 +16,11 @@ from threadpoolctl import threadpool_limits
 from pbuq_lite.arrays import Array, whole
 from pbuq_lite.errors import InputError, SlowModelWarning, UncertaintyWarning
 from pbuq_lite.limits import cores, free_memory, threads_can_start
-from pbuq_lite.uncertainty.evaluation import Evaluator, quietly, real
-from pbuq_lite.uncertainty.inputs import Inputs, parse_inputs
-from pbuq_lite.uncertainty.outputs import Units
+from pbuq_lite.uncertainty.model.evaluation import Evaluator, quietly, real
+from pbuq_lite.uncertainty.model.inputs import Inputs, parse_inputs
+from pbuq_lite.uncertainty.model.outputs import Units
 from pbuq_lite.uncertainty.progress import progress_bar
-from pbuq_lite.uncertainty.samples import Simulation
+from pbuq_lite.uncertainty.simulation import Simulation
 
 _PROBES = 7  # trials run first, to learn how the model is called and what it returns
 
@@ -78,7 +78,7 @@ class Sampler:
         name: str | None = None,
         unit: Units | None = None,
     ) -> None:
-        sources, constants = parse_inputs(inputs)
+        sources, constants = parse_inputs(inputs, to_draw=True)
         # Sorted, so that the order in which the inputs are written does not change the draws.
         self._sources = sorted(sources, key=lambda source: list(source.shapes))
         self.seed = secrets.randbits(32) if seed is None else whole("seed", seed, 0)
@@ -142,8 +142,12 @@ class Sampler:
             )
         if self._evaluate.fell_back:
             _say_it_is_slow()
-        earlier = [source.dependence.lineage for source in self._sources if source.dependence]
-        return Simulation(table, self.layout, trials, self.seed, frozenset().union(*earlier))
+        origins = [o for each in self._sources if each.account for o, _ in each.account.terms]
+        undeclared: dict[Hashable, str] = {}
+        for names in [*(x.undeclared for x in self._sources), *(x.undeclared for x in origins)]:
+            undeclared |= names
+        ancestors = {key for o in origins for key in (o.key, *o.ancestors)} - undeclared.keys()
+        return Simulation(table, self.layout, trials, self.seed, frozenset(ancestors), undeclared)
 
     def check_memory(self, trials: int) -> None:
         """Refuse a run whose samples, and the copy that sorting one output takes, cannot fit."""

@@ -1,11 +1,12 @@
-"""Writing a value with its uncertainty, and tables of them."""
+"""Writing a value with its uncertainty."""
 
 import math
-import re
-from collections.abc import Iterable, Sequence
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 
 from pbuq_lite.arrays import bare
+from pbuq_lite.moved import forwarding
+
+__getattr__ = forwarding("markdown", "as_text", "markdown_table")
 
 _EXACT = Context(prec=800, rounding=ROUND_HALF_EVEN)  # wide enough for any float
 _PREFIXES = {-4: "p", -3: "n", -2: "µ", -1: "m", 1: "k", 2: "M", 3: "G"}  # by power of 1000
@@ -62,15 +63,3 @@ def with_unit(value: float, uncertainty: float, unit: str) -> str:
             if step in _PREFIXES and "e" not in scaled:
                 return f"{scaled} {_PREFIXES[step]}{unit}"
     return f"{text} {unit}".rstrip()
-
-
-def as_text(text: object) -> str:
-    """Escape text so that Markdown shows it as it is: no markup, mathematics, link or tag."""
-    one_line = " ".join("".join(c if c.isprintable() else " " for c in str(text)).split())
-    return re.sub(r"[\\`*_{}\[\]<>&|$~#!:@]", lambda m: f"&#{ord(m[0])};", one_line)
-
-
-def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> str:
-    """A Markdown table; `align` holds an `l` or an `r` for each column."""
-    rule = [":--" if side == "l" else "--:" for side in align]
-    return "\n".join("| " + " | ".join(row) + " |" for row in [header, rule, *rows])

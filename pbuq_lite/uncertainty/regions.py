@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from pbuq_lite.arrays import Array, bare
 from pbuq_lite.errors import InputError
-from pbuq_lite.uncertainty.correlation import split_covariance
+from pbuq_lite.uncertainty.distributions.correlated import split_covariance
 
 
 @dataclass(frozen=True)

@@ -130,7 +130,7 @@ def run_in_a_new_cell(page, code):
 IN_WEBASSEMBLY = """\
 import sys, numpy as np, pbuq_lite
 from pbuq_lite.limits import cores, threads_can_start
-from pbuq_lite.uncertainty.correlation import Correlated
+from pbuq_lite.uncertainty.distributions.correlated import Correlated
 from pbuq_lite.uncertainty.regions import coverage_region
 first, second = Correlated([0, 0], [1, 2], correlation=1).rvs(5, 1).T
 cloud = np.random.default_rng(1).standard_normal((3, 50_000))

@@ -19,7 +19,7 @@ from pbuq_lite.companion.notebooks import (
 )
 from pbuq_lite.companion.notebooks.export import exported
 from pbuq_lite.companion.notebooks.parameters import parameters_of
-from pbuq_lite.companion.report.document import CONTENTS
+from pbuq_lite.report.document import CONTENTS
 
 PATHS = chapter_paths()
 LESSONS = [

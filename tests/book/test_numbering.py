@@ -158,7 +158,7 @@ def test_a_moved_exercise_keeps_its_references_and_its_released_check(copy):
     assert copy.meanings()[plan] == before[plan]
     checked = copy.python(
         "-c",
-        "from pbuq_lite.companion.classroom.exercises import verdict\n"
+        "from pbuq_lite.companion.answer_checks import verdict\n"
         "from pbuq_lite.companion.notebooks import read_chapter\n"
         "from pbuq_lite.companion.notebooks.plain import to_plain\n"
         "print(verdict('pressure-balance', 1, 2647))\n"

@@ -9,8 +9,8 @@ from click.testing import CliRunner
 
 from pbuq_lite import resources
 from pbuq_lite.cli import main
-from pbuq_lite.companion.classroom.quizzes import read_quiz
 from pbuq_lite.companion.notebooks import chapter_paths, read_chapter, reading_order
+from pbuq_lite.companion.quizzes import read_quiz
 
 WITH_A_SLIDER = [
     name

@@ -9,9 +9,9 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from pbuq_lite.cli import main
 from pbuq_lite.companion.chapter import published_parameters
-from pbuq_lite.companion.classroom.quizzes import read_quiz
 from pbuq_lite.companion.notebooks import read_chapter, reading_order
 from pbuq_lite.companion.notebooks.plain import to_plain
+from pbuq_lite.companion.quizzes import read_quiz
 
 CHAPTERS = reading_order(numbered=True)
 

@@ -11,9 +11,9 @@ import pytest
 from nbformat.v4 import new_code_cell
 
 from pbuq_lite import resources
-from pbuq_lite.companion.classroom.quizzes import quiz_file
 from pbuq_lite.companion.notebooks import chapter_paths, read_chapter, reading_order
 from pbuq_lite.companion.notebooks.runner import execute
+from pbuq_lite.companion.quizzes import quiz_file
 from tools.build.kept_runs import could_hold_data, declared_reads
 
 FORBID = """\

@@ -16,12 +16,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pbuq_lite as pb
+from pbuq_lite.classroom import assignments
+from pbuq_lite.classroom.keys import Key
+from pbuq_lite.classroom.marking import JUDGED, Marker
+from pbuq_lite.classroom.planted_faults import DEALT
+from pbuq_lite.classroom.sheets import Sheet
 from pbuq_lite.cli import main
-from pbuq_lite.companion.classroom import assignments
-from pbuq_lite.companion.classroom.faults import DEALT
-from pbuq_lite.companion.classroom.keys import Key
-from pbuq_lite.companion.classroom.marking import JUDGED, Marker
-from pbuq_lite.companion.classroom.sheets import Sheet
 from pbuq_lite.companion.notebooks import read_chapter
 
 RELEASED = Path(__file__).parents[1] / "released"
@@ -405,3 +405,20 @@ def test_a_damaged_key_stops_only_its_own_student(tmp_path):
     (folder / "keys" / "seat-1.json").write_text("{")
     assert pbuq("mark", folder, folder / "students", "--out", tmp_path).exit_code == 0
     assert [row["Status"] for row in rows_of(tmp_path / "marks.csv")] == ["no key", "blank"]
+
+
+def mark_of(course, folder, item, answer):
+    key = Key.load(course, NAMES[0])
+    (folder / "sheet.csv").write_text(f"item,answer\n{item},{answer(key.numbers[item]):.4f}\n")
+    marks = Marker(key, Sheet.read(folder / "sheet.csv", "sheet.csv")).marks
+    return next(mark for mark in marks if mark.given)
+
+
+@pytest.mark.parametrize(("ppm", "earned"), [(0.9, 10), (-0.9, 10), (1.1, 0), (-1.1, 0)])
+def test_the_pressure_must_be_within_one_ppm(course, tmp_path, ppm, earned):
+    assert mark_of(course, tmp_path, "pressure", lambda x: x * (1 + 1e-6 * ppm)).earned == earned
+
+
+def test_a_reversed_sign_is_named(course, tmp_path):
+    mark = mark_of(course, tmp_path, "buoyancy", lambda x: -x)
+    assert (mark.earned, mark.comment) == (0, "The sign is reversed.")

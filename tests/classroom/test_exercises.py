@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from pbuq_lite.companion import Chapter
-from pbuq_lite.companion.classroom.exercises import solved_in, verdict
+from pbuq_lite.companion.answer_checks import solved_in, verdict
 from pbuq_lite.companion.display import collected
 from pbuq_lite.companion.notebooks import read_chapter, reading_order, records
 from pbuq_lite.companion.notebooks.plain import to_plain

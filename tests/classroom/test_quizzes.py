@@ -8,7 +8,7 @@ from pygiftparser import parser
 import pbuq_lite as pb
 from pbuq_lite import resources
 from pbuq_lite.cli import main
-from pbuq_lite.companion.classroom import quizzes
+from pbuq_lite.companion import quizzes
 from pbuq_lite.companion.notebooks import read_chapter, reading_order
 
 CHAPTERS = reading_order(numbered=True)

@@ -11,7 +11,7 @@ from pbuq_lite.companion import Chapter, sampled
 from pbuq_lite.companion.chapter import book_parameters
 from pbuq_lite.companion.ledger import Entry, replication
 from pbuq_lite.companion.ledger.comparison import judge
-from pbuq_lite.companion.ledger.joint import LEVEL, JointTest, joint_test
+from pbuq_lite.companion.ledger.joint_test import LEVEL, JointTest, joint_test
 from pbuq_lite.companion.ledger.verdict_tables import outcome_table
 
 ROWS, PAPERS = 3, 80

@@ -12,10 +12,10 @@ from scipy import optimize, stats
 import pbuq_lite as pb
 from pbuq_lite.companion.display import collected
 from pbuq_lite.companion.notebooks.page import to_html
-from pbuq_lite.companion.report import advice, cautions, range_table
-from pbuq_lite.companion.report.document import report_notebook
-from pbuq_lite.crossfloat.fitting import Points
-from pbuq_lite.crossfloat.template import csv_files, example_tables
+from pbuq_lite.crossfloat.calibration.measured_points import Points
+from pbuq_lite.crossfloat.files.template import csv_files, example_tables
+from pbuq_lite.report import advice, cautions, range_table
+from pbuq_lite.report.document import report_notebook
 
 # Synthetic laboratories: area, distortion, the fluid's row and its density at (p, t), and the mode.
 LABS = {

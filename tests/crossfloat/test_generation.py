@@ -13,10 +13,11 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 import pbuq_lite as pb
 from pbuq_lite.cli import main
-from pbuq_lite.companion.report.over_the_range import line_above
+from pbuq_lite.report.range_section import line_above
 
 TYPED = Path(__file__).with_name("records") / "as-typed"
 RELEASED = Path(__file__).parents[1] / "released" / "format-1" / "result.json"
@@ -98,10 +99,12 @@ def test_pressures_stay_correlated_and_keep_few_degrees_of_freedom(result):
     first, second = (result.pressure(PIECES, 20, 1.2, trim=x) for x in (0, 1e-3))
     step = pb.propagate(lambda a, b: b - a, {"a": first, "b": second})
     assert step.uncertainty < 1e-3 * first.uncertainty
-    with pytest.raises(pb.InputError, match="share an error"):
-        pb.propagate(lambda p, a: p * a, {"p": first, "a": result.area})
+    force = pb.propagate(lambda p, a: p * a, {"p": first, "a": result.area_at(first.value)})
+    assert force.uncertainty / force.value < 0.1 * first.uncertainty / first.value
     rough = result.pressure(PIECES, pb.type_a([1, 25, 49]), 1.2)
-    assert result.coverage_factor(rough) > 4 > 2 > result.coverage_factor(first)
+    k = stats.t.ppf(0.975, 2 / rough.budget[0].share ** 2)  # by Welch and Satterthwaite
+    assert result.coverage_factor(rough) == pytest.approx(k, rel=1e-3) and k > 3.5
+    assert result.coverage_factor(first) < 2
 
 
 def test_a_released_result_gives_pressures():

@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import pbuq_lite as pb
-from pbuq_lite.crossfloat.template import example_tables, template_files
+from pbuq_lite.crossfloat.files.template import example_tables, template_files
 
 TABLES = ("setup", "masses", "points")
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import linalg, optimize, stats
 
 import pbuq_lite as pb
-from pbuq_lite.uncertainty.components import find_components
+from pbuq_lite.uncertainty.fitting.variance_components import find_components
 from tools.benchmarks import intervals
 
 RECORDS = Path(__file__).with_name("records")
@@ -132,3 +132,39 @@ def test_a_dominant_rectangular_input_is_no_cause_for_doubt(example):
     result = calibrated(replace(example, distributions={"reference_area": ("rectangular",)}))
     assert "safe side" in " ".join(result.remarks) and "disagree" not in " ".join(result.remarks)
     assert result.summary.first.b > 0.5  # shorter tails than a normal distribution's
+
+
+def test_a_scatter_that_hides_behind_a_stated_uncertainty_still_widens_the_interval():
+    data = intervals.record(4, 1)
+    exact = data.with_uncertainties(**dict.fromkeys(data.quantities, 0))
+    trims = np.array([1, -1, -1, 1]) * 1e-5 * (data.loads["test"] @ data["test_mass"].value)
+    # A stated 20 ppm at each point covers the scatter of 14 ppm, so no Type A term is added.
+    result = calibrated(
+        exact.with_values(test_trim=trims).with_uncertainties(test_trim=2 * abs(trims))
+    )
+    within = result.type_a["parts"]["within"]
+    assert not np.any(within["covariance"])
+    z, t = stats.norm.ppf(0.975), stats.t.ppf(0.975, 2)
+    hidden = within["observed"][0][0] / result.area.uncertainty**2
+    assert hidden > 0.3
+    assert result.coverage_factor() == pytest.approx(
+        np.sqrt(z**2 + (t**2 - z**2) * hidden), rel=1e-3
+    )
+
+
+def test_the_variance_between_unequal_series_is_the_most_likely_one():
+    """Against the restricted likelihood, written out and maximised directly."""
+    rng, x = np.random.default_rng(3), np.linspace(0.1, 1, 12)
+    series, design = np.eye(3)[[0, 0, 1, 0, 1, 1, 1, 2, 0, 2, 2, 2]], np.c_[x**0, x]
+    stated = np.diag(rng.uniform(0.05, 3, 12) ** 2) + 4 * np.outer(x**3, x**3)
+    y = rng.multivariate_normal(0 * x, stated) + series @ [3, -3, 1]
+    found = find_components(design, y, stated, 0 * x, 0.1 / x, series).excess
+    known = stated + np.diag(found.even + found.patterned * (0.1 / x) ** 2)
+    contrasts = linalg.null_space(design.T)
+
+    def deviance(between):
+        covariance = contrasts.T @ (known + between * series @ series.T) @ contrasts
+        return -stats.multivariate_normal.logpdf(contrasts.T @ y, cov=covariance)
+
+    best = optimize.minimize_scalar(deviance, bounds=(0, 100), options={"xatol": 1e-8}).x
+    assert best > 1 and found.between == pytest.approx(best, rel=1e-4)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from pbuq_lite.companion.classroom.exercises import verdict
+from pbuq_lite.companion.answer_checks import verdict
 from pbuq_lite.companion.notebooks import records
 from pbuq_lite.companion.notebooks.runner import execute
 

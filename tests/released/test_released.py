@@ -128,3 +128,10 @@ def test_the_least_result_opens(tmp_path):
     (tmp_path / "least.json").write_text(json.dumps(least))
     area, u = pb.Calibration.load(tmp_path / "least.json").area_at(5e8)
     assert u / area == pytest.approx(50e-6)
+
+
+def test_a_submodule_of_a_moved_package_is_not_loaded_twice():
+    old = importlib.import_module("pbuq_lite.companion.classroom.keys")
+    assert old is importlib.import_module("pbuq_lite.classroom.keys")
+    with pytest.raises(ModuleNotFoundError):
+        importlib.import_module("pbuq_lite.companion.classroom.nothing")

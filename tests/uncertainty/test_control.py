@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import pbuq_lite as pb
-from pbuq_lite.uncertainty.control import ControlledRun
+from pbuq_lite.uncertainty.control_variate import ControlledRun
 
 INPUTS = {"x": stats.norm(0, 1), "y": stats.norm(0, 1)}
 LEVELS = np.array([0.025, 0.25, 0.975])

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import special, stats
 
 import pbuq_lite as pb
-from pbuq_lite.uncertainty.copula import FAMILIES
+from pbuq_lite.uncertainty.distributions.copula import FAMILIES
 
 AREA = pb.ExtendedLambda(1.2, 0.16, 4.5e-11, 1.96e-6)
 DISTORTION = pb.ExtendedLambda(0.4, 0.1, 8.7e-14, 7.5e-13)

@@ -2,7 +2,7 @@ import GTC
 import numpy as np
 import pytest
 
-from pbuq_lite.uncertainty.excess import effective_dof, fit_with_excess
+from pbuq_lite.uncertainty.fitting.mandel_paule import fit_with_excess
 
 
 def test_a_constant_is_mandel_and_paules_weighted_mean():
@@ -16,4 +16,6 @@ def test_a_constant_is_mandel_and_paules_weighted_mean():
 
 
 def test_effective_degrees_of_freedom_agree_with_gtc():
-    assert effective_dof(5, 9 / 25) == pytest.approx((GTC.ureal(0, 3, 5) + GTC.ureal(0, 4)).df)
+    y, u = np.array([1.0, 5.0, 2.0, 9.0, 4.0, 7.0]), 2.0
+    fit = fit_with_excess(np.ones((6, 1)), y, u**2 * np.eye(6), np.full(6, u**2), 1e-9)
+    assert fit.score(0)[1] == pytest.approx((GTC.ureal(0, fit.excess, 5) + GTC.ureal(0, u)).df)

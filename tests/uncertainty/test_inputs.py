@@ -159,11 +159,7 @@ def test_a_calibrations_parameters_keep_their_correlation(example, tmp_path):
     area = pb.propagate(lambda A0, lam: A0 * (1 + lam * 3e8), inputs)
     assert result.correlation < -0.9
     assert area.uncertainty / result.area_at(3e8).uncertainty == pytest.approx(1)
-    # In a model of the user's own, the scatter's degrees of freedom count by Welch–Satterthwaite.
-    slopes = np.array([1 + 3e8 * result.distortion.value, 3e8 * result.area.value])
-    share = slopes @ result.type_a["covariance"] @ slopes / area.uncertainty**2
-    assert area.coverage_factor() == pytest.approx(stats.t.ppf(0.975, 8 / share**2))
-    assert area.coverage_factor() < result.coverage_factor(3e8)
+    assert area.coverage_factor() == pytest.approx(result.coverage_factor(3e8))
     apart = pb.propagate(difference, {"a": result.area_at(3e8), "b": area})
     assert apart.uncertainty < 1e-6 * area.uncertainty
 

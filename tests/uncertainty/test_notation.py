@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
-from pbuq_lite.uncertainty.notation import as_text, concise
+from pbuq_lite.markdown import as_text
+from pbuq_lite.uncertainty.notation import concise
 
 
 @pytest.mark.parametrize(

@@ -164,3 +164,10 @@ def test_a_complex_result_is_refused(model):
 def test_a_mistake_in_the_model_is_raised_as_it_is():
     with pytest.raises(NameError):
         pb.propagate(lambda x: x + undefined, {"x": N(0, 1)})  # noqa: F821
+
+
+def test_a_kink_that_changes_the_slope_by_a_twentieth_is_said_and_a_tiny_one_is_not():
+    with pytest.warns(pb.UncertaintyWarning, match="kink"):
+        pb.propagate(lambda x: x + 0.025 * abs(x - 0.1), {"x": N(0, 1)})
+    tiny = pb.propagate(lambda x: x + 1e-4 * abs(x - 0.1), {"x": N(0, 1)})
+    assert tiny.uncertainty == pytest.approx(1, abs=1e-3)

@@ -20,10 +20,9 @@ import numpy as np
 
 import pbuq_lite as pb
 from pbuq_lite.arrays import Array
-from pbuq_lite.crossfloat.coverage import coverage_factor, variance_along
-from pbuq_lite.crossfloat.estimator import Estimator
-from pbuq_lite.crossfloat.fitting import Points
-from pbuq_lite.crossfloat.records import TypeA
+from pbuq_lite.crossfloat.calibration.estimator import Estimator
+from pbuq_lite.crossfloat.calibration.measured_points import Points
+from pbuq_lite.uncertainty.account import Account, Origin
 
 LABORATORIES = 2000
 AREA, GRAVITY, MIDDLE = 49e-6, 9.8, 5.5e6
@@ -96,15 +95,12 @@ def experiment(design: tuple[int, int], kind: str) -> tuple[Array, Array]:
         points.area = AREA * (1 + errors[:count])
         estimator = Estimator(points, "line", "own")
         gain = np.hstack([slopes * [AREA, 1] @ estimator.gain, of_force])
-        type_a, stated = estimator.type_a(), variance_along(gain, covariance)
-        in_parameters = estimator.gain * [[AREA], [1]] * type_a["relative_uncertainty"]
-        one_term = TypeA(**type_a)
-        one_term["covariance"] = (in_parameters @ in_parameters.T).tolist()
-        del one_term["parts"]
-        expanded = []
-        for scatter in (type_a, one_term):
-            variance = stated + variance_along(slopes, scatter["covariance"])
-            expanded.append(coverage_factor(scatter, slopes, variance, 0.95) * np.sqrt(variance))
+        stated = Account([(Origin(covariance), gain)])
+        scatter = sum(estimator.scatter_accounts().values(), Account([])).mapped(slopes)
+        fit = points.fit("line")[0]
+        one_term = Account([(Origin(np.full(count, fit.excess**2), dof=fit.dof), gain[:, :count])])
+        accounts = (stated + scatter, stated + one_term)
+        expanded = [each.coverage_factor(0.95) * np.sqrt(each.variance) for each in accounts]
         return np.abs(gain @ errors), expanded[0], expanded[1]
 
     rng = np.random.default_rng([*design, list(SCATTER).index(kind)])

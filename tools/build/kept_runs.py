@@ -12,9 +12,9 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-from pbuq_lite.companion.classroom.quizzes import quiz_file
 from pbuq_lite.companion.display import RECORD
 from pbuq_lite.companion.notebooks.runner import execute
+from pbuq_lite.companion.quizzes import quiz_file
 from tools.build.fingerprints import ROOT, digest, file_digests, foundations, recall, remember
 from tools.build.warm_kernels import WarmKernel
 

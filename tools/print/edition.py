@@ -14,7 +14,7 @@ from sphinx.config import Config
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx_exercise.nodes import exercise_enumerable_node, exercise_subtitle, solution_node
 
-from pbuq_lite.companion.classroom.quizzes import LETTERS, read_quiz
+from pbuq_lite.companion.quizzes import LETTERS, read_quiz
 from tools.build.fingerprints import ROOT
 from tools.print.tables import fit_table, latex
 

@@ -53,7 +53,7 @@ def write_archive_and_lite() -> None:
 
 def _write_template() -> None:
     from pbuq_lite.companion.saving import save
-    from pbuq_lite.crossfloat.template import template_files
+    from pbuq_lite.crossfloat.files.template import template_files
 
     folder = SITE / DOWNLOADS / "example"
     save({folder / name: content for name, content in template_files().items()}, force=True)

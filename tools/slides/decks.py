@@ -10,8 +10,7 @@ from pathlib import Path
 from nbformat import NotebookNode
 
 from pbuq_lite.companion.notebooks.page import markdown_fragment
-from pbuq_lite.errors import InputError
-from pbuq_lite.suggestions import did_you_mean
+from pbuq_lite.errors import InputError, did_you_mean
 from tools.build.fingerprints import ROOT
 from tools.site.references import linked_html
 from tools.site.slider_frames import with_image_files

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 
 from nbformat import NotebookNode
 
-from pbuq_lite.companion.classroom.quizzes import question_html, read_quiz
 from pbuq_lite.companion.notebooks import reading_order
 from pbuq_lite.companion.notebooks.page import markdown_fragment
+from pbuq_lite.companion.quizzes import question_html, read_quiz
 from tools.numbering.targets import equations
 
 Part = tuple[str, str]  # what a deck calls it, such as "equation 1.9", and its HTML

@@ -7,7 +7,7 @@ from nbformat import NotebookNode
 
 from pbuq_lite.companion.ledger.comparison import Outcome
 from pbuq_lite.companion.ledger.entries import Entry, read_ledger
-from pbuq_lite.companion.ledger.joint import JointTest
+from pbuq_lite.companion.ledger.joint_test import JointTest
 from pbuq_lite.companion.notebooks import read_chapter, records
 from pbuq_lite.companion.notebooks.parameters import parameters_of
 from pbuq_lite.errors import InputError, NotebookError

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from pbuq_lite.arrays import Array, finite, non_negative
 from pbuq_lite.companion.ledger.entries import Entry
-from pbuq_lite.companion.ledger.joint import JointTest
+from pbuq_lite.companion.ledger.joint_test import JointTest
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,12 @@ from scipy import stats
 from pbuq_lite.arrays import Array
 from pbuq_lite.companion.chapter import Chapter
 from pbuq_lite.companion.ledger.comparison import Recomputed, sampled
-from pbuq_lite.companion.ledger.joint import joint_test
-from pbuq_lite.crossfloat.data import CrossFloat
-from pbuq_lite.crossfloat.model import measure
-from pbuq_lite.crossfloat.reader import example_crossfloat
-from pbuq_lite.uncertainty.correlation import Correlated
-from pbuq_lite.uncertainty.extended_lambda import LEVELS, ExtendedLambda
+from pbuq_lite.companion.ledger.joint_test import joint_test
+from pbuq_lite.crossfloat.files.reader import example_crossfloat
+from pbuq_lite.crossfloat.measurement_model import measure
+from pbuq_lite.crossfloat.record import CrossFloat
+from pbuq_lite.uncertainty.distributions.correlated import Correlated
+from pbuq_lite.uncertainty.distributions.extended_lambda import LEVELS, ExtendedLambda
 from pbuq_lite.uncertainty.gum import propagate
 from pbuq_lite.uncertainty.montecarlo import monte_carlo
 

@@ -5,9 +5,10 @@ from decimal import Decimal
 
 from pbuq_lite.companion.ledger.comparison import Outcome
 from pbuq_lite.companion.ledger.entries import WORST_FIRST
-from pbuq_lite.companion.ledger.joint import CLOSE, JointTest
+from pbuq_lite.companion.ledger.joint_test import CLOSE, JointTest
 from pbuq_lite.companion.ledger.papers import read_causes
-from pbuq_lite.uncertainty.notation import as_text, last_place, markdown_table, to_place
+from pbuq_lite.markdown import as_text, markdown_table
+from pbuq_lite.uncertainty.notation import last_place, to_place
 
 
 def outcome_table(outcomes: Iterable[Outcome]) -> str:

@@ -16,8 +16,8 @@ from pygments import highlight
 from pygments.formatters.html import HtmlFormatter
 from pygments.lexers.python import PythonLexer
 
+from pbuq_lite.companion.notebooks.chapters import records, tags
 from pbuq_lite.companion.notebooks.plain import FOLDED
-from pbuq_lite.companion.notebooks.stored import records, tags
 
 # Only what the Markdown marked as mathematics is typeset, never a user's dollar sign.
 _MATHJAX_SETTINGS = """window.MathJax = {

@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 import yaml
 from nbformat import NotebookNode
 
-from pbuq_lite.companion.notebooks.stored import tags
-from pbuq_lite.errors import InputError
-from pbuq_lite.suggestions import did_you_mean
+from pbuq_lite.companion.notebooks.chapters import tags
+from pbuq_lite.errors import InputError, did_you_mean
 
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
 

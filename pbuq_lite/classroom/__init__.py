@@ -1,0 +1,7 @@
+"""What a lecturer needs for a class: assignments, their marking, and questions to import."""
+
+from pbuq_lite.classroom.roster import folder_name, read_roster
+from pbuq_lite.moved import forwarding
+
+__getattr__ = forwarding("classroom.assignments", "class_set")
+__all__ = ["folder_name", "read_roster"]

@@ -1,0 +1,85 @@
+"""Marking a whole class, and the page that tells each student the outcome."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from pbuq_lite.classroom.keys import Key
+from pbuq_lite.classroom.marking import JUDGED, Mark, Marker
+from pbuq_lite.classroom.submissions import Submissions
+from pbuq_lite.companion.notebooks.page import markdown_to_html
+from pbuq_lite.errors import InputError
+from pbuq_lite.markdown import as_text, markdown_table
+
+
+@dataclass
+class Script:
+    """One student's row. Without `marks`, the `status` says why there are none."""
+
+    folder: str
+    student: str
+    status: str
+    remarks: list[str]
+    marks: list[Mark] = field(default_factory=list)
+    answers: dict[str, str] = field(default_factory=dict)
+
+
+def mark_class(folder: Path, handed_in: Path) -> tuple[list[Script], list[str]]:
+    """Every student's script, and remarks on the files that belong to none."""
+    keys = (folder / "keys").glob("[!.]*")
+    names = sorted({file.stem for file in keys if file.suffix in (".html", ".json")})
+    if not names:
+        raise InputError(f"{folder} has no keys; give the folder that `pbuq assignment` wrote")
+    submissions = Submissions(handed_in, names)
+    scripts = [_script(folder, name, submissions) for name in names]
+    return scripts, submissions.remarks[""] + submissions.other_files[""]
+
+
+def _script(folder: Path, name: str, submissions: Submissions) -> Script:
+    sheets, remarks = submissions.sheets[name], submissions.remarks[name]
+    try:
+        key = Key.load(folder, name)
+    except InputError as error:
+        return Script(name, name, "no key", [*remarks, " ".join(str(error).split())])
+    filled = [sheet for sheet in sheets if sheet.answers]
+    if not filled:
+        remarks = remarks + submissions.other_files[name]
+    if not filled and (remarks or not sheets):
+        return Script(name, key.student, "unreadable" if remarks else "missing", remarks)
+    if any(sheet.answers != filled[0].answers for sheet in filled):
+        files = " and ".join(sheet.file for sheet in filled)
+        return Script(name, key.student, "several sheets", [*remarks, f"{files} differ; keep one"])
+    sheet = (filled or sheets)[0]
+    marker = Marker(key, sheet)
+    status = "blank" if not filled else "check" if marker.doubts or remarks else "marked"
+    return Script(name, key.student, status, remarks + marker.doubts, marker.marks, sheet.answers)
+
+
+def feedback_page(script: Script) -> str:
+    parts = ["# Calibrate a pressure balance: feedback", f"**For {as_text(script.student)}.**"]
+    if script.status == "blank":  # the key would spoil a second attempt
+        parts.append("Your answer sheet was blank. Please speak to your lecturer.")
+    elif script.marks:
+        earned = sum(mark.earned for mark in script.marks)
+        out_of = sum(mark.out_of for mark in script.marks)
+        parts.append(
+            f"Your numbers earn {earned} of {out_of} marks. Your lecturer judges the other "
+            f"{sum(JUDGED.values())}, from your report."
+        )
+        rows = [
+            [
+                str(x.task),
+                x.part,
+                x.given or "–",
+                x.expected,
+                f"{x.earned} of {x.out_of}",
+                x.comment,
+            ]
+            for x in script.marks
+        ]
+        headings = ["Task", "Part", "Your answer", "The key's", "Marks", "Comment"]
+        parts.append(markdown_table(headings, [list(map(as_text, row)) for row in rows], "rlllrl"))
+    else:
+        parts.append("Your numbers could not be marked. Please speak to your lecturer.")
+    if script.status != "no key":  # those remarks are about the lecturer's files
+        parts += [f"> **Note.** {as_text(remark)}" for remark in script.remarks]
+    return markdown_to_html("\n\n".join(parts), "Feedback")

@@ -1,0 +1,128 @@
+"""A student's answer key: what it holds, how it is worked out, and how it is stored."""
+
+import html
+import json
+import re
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from pbuq_lite.classroom.planted_faults import Fault
+from pbuq_lite.crossfloat.calibration.procedure import calibrate
+from pbuq_lite.crossfloat.files.reader import read_crossfloat
+from pbuq_lite.crossfloat.measurement_model import measure_points, pistons
+from pbuq_lite.crossfloat.record import CrossFloat
+from pbuq_lite.errors import InputError
+from pbuq_lite.uncertainty.fitting.least_squares import fit_line
+
+FORMAT = 1
+Line = tuple[float, float]  # A₀ in mm², and λ in ppm/MPa
+
+# Two sound ways to deal with a fault give lines that are much closer than this.
+AREA_WITHIN, DISTORTION_WITHIN = 4e-6, 0.06  # relative, and in ppm/MPa
+
+
+def distance(line: Line, other: Line) -> float:
+    """How far apart two lines are. Up to 1, they count as the same result."""
+    return max(
+        abs(line[0] / other[0] - 1) / AREA_WITHIN, abs(line[1] - other[1]) / DISTORTION_WITHIN
+    )
+
+
+@dataclass(frozen=True)
+class Key:
+    """`numbers` are by the answer sheet's items, and in its units."""
+
+    student: str
+    fault: Fault
+    numbers: dict[str, float]
+
+    @classmethod
+    def work_out(cls, student: str, record: CrossFloat, fault: Fault) -> Self:
+        mended = fault.mend(record)
+        first, final = (calibrate(each, 2000, 1, progress=False) for each in (record, mended))
+        points = measure_points(record)
+        slope, intercept = np.polyfit(points["pressure"].value, points["area"].value, 1)
+        P, A = (measure_points(mended)[name] for name in ("pressure", "area"))
+        colleague = fit_line(P.value, A.value, P.uncertainty, A.uncertainty)
+        reference = record["reference_area"]
+        numbers = {
+            "pressure": points["pressure"].value[0],
+            **_corrections(record),
+            "first_area": 1e6 * first.area.value,
+            "first_distortion": 1e12 * first.distortion.value,
+            "unweighted_area": 1e6 * intercept,
+            "unweighted_distortion": 1e12 * slope / intercept,
+            "size": abs(fault.size),
+            "area": 1e6 * final.area.value,
+            "distortion": 1e12 * final.distortion.value,
+            "u_area": 1e6 * final.area.uncertainty / final.area.value,
+            "u_distortion": 1e12 * final.distortion.uncertainty,
+            "correlation": final.correlation,
+            "colleague": 1e6 * colleague.u_intercept / colleague.intercept,
+            "u_reference": 1e6 * reference.uncertainty / reference.value,
+        }
+        return cls(student, fault, {name: float(f"{x:.10g}") for name, x in numbers.items()})
+
+    def line(self, prefix: str = "") -> Line:
+        return self.numbers[f"{prefix}area"], self.numbers[f"{prefix}distortion"]
+
+    @property
+    def uncorrected(self) -> list[Line]:
+        """From the record as it stands: by `calibrate`, and by plain least squares."""
+        return [self.line("first_"), self.line("unweighted_")]
+
+    def to_json(self) -> str:
+        return json.dumps({"format": FORMAT, **asdict(self)}, indent=1) + "\n"
+
+    @classmethod
+    def load(cls, folder: Path, name: str) -> Self:
+        """The key of the student whose folder has this `name`, in the class at `folder`."""
+        file = folder / "keys" / f"{name}.json"
+        if not file.exists():
+            return cls._of_first_release(file.with_suffix(".html"), folder / "students" / name)
+        try:
+            stored = json.loads(file.read_bytes())
+            if stored["format"] > FORMAT:
+                raise InputError(f"{file} is from a later pbuq-lite; update the package")
+            return cls(stored["student"], Fault(**stored["fault"]), stored["numbers"])
+        except InputError:
+            raise
+        except (OSError, ValueError, KeyError, TypeError):
+            raise InputError(f"{file} is not an answer key; restore it from a copy") from None
+
+    @classmethod
+    def _of_first_release(cls, page: Path, tables: Path) -> Self:
+        """That release stored a key only as a page, which says in words what the fault is."""
+        text = page.read_text(encoding="utf-8", errors="replace")
+        student = re.search(r"<strong>For (.*?)</strong>, made with the seed", text)
+        answers = " ".join(text.partition("<strong>Answers</strong>")[2].split())
+        if found := re.search(r"mass of ([\d.]+) g lay on the test piston (through|from)", answers):
+            grams = float(found[1])
+            fault = Fault("A", [], grams) if found[2] == "through" else Fault("B", [9], grams)
+        elif found := re.search(r"trim mass of point (\d+) was written down 1 g too", answers):
+            fault = Fault("C", [int(found[1])], -1.0)
+        elif found := re.search(r"temperature at point (\d+) was written down 3 K too", answers):
+            fault = Fault("K", [int(found[1])], -3.0)
+        if not (student and found):
+            raise InputError(f"{page.with_suffix('.json')} is missing; restore it from a copy")
+        return cls.work_out(html.unescape(student[1]), read_crossfloat(tables), fault)
+
+
+def _corrections(record: CrossFloat) -> dict[str, float]:
+    """The five corrections to the pressure equation, in ppm of the first point's pressure."""
+    piston, _ = pistons(record, record.values())
+    area, mass = record["reference_area"].value, record["reference_mass"].value
+    weight = record.loads["reference"][0] @ mass * piston.gravity
+    rough = weight / area
+    fractions = {
+        "buoyancy": piston.load * piston.gravity / weight - 1,
+        "thermal": 1 - piston.expansion,
+        "elastic": -record["reference_distortion"].value * rough,
+        "meniscus": piston.surface_tension * np.sqrt(4 * np.pi * area) / weight,
+        "head": (piston.fluid_density(rough) - piston.air_density)
+        * (piston.gravity * piston.height / rough),
+    }
+    return {name: 1e6 * np.ravel(each)[0] for name, each in fractions.items()}

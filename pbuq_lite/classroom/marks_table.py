@@ -1,0 +1,54 @@
+"""The lecturer's table of marks. Marking again loses nothing that was typed into it."""
+
+import csv
+import io
+import itertools
+from pathlib import Path
+
+from pbuq_lite.classroom.feedback import Script
+from pbuq_lite.classroom.marking import JUDGED
+from pbuq_lite.classroom.sheets import IN_WORDS
+from pbuq_lite.companion.saving import inert
+from pbuq_lite.tables.faults import Faults
+from pbuq_lite.tables.text_files import load_csv
+
+_TASKS = range(1, 6)
+_NUMERICAL = [*(f"Task {task}, numbers" for task in _TASKS), "All numbers"]
+_JUDGED = [f"{part} (of {marks})" for part, marks in JUDGED.items()]
+
+
+def table_files(scripts: list[Script], table: Path) -> dict[Path, bytes]:
+    """The new `table`, with the judged marks of the old. If they differ, a copy of the old too."""
+    if not table.exists():
+        return {table: _as_csv(scripts, {})}
+    files = {table: _as_csv(scripts, _judged_marks(table))}
+    if (old := table.read_bytes()) != files[table]:
+        copies = (table.with_stem(f"{table.stem}-earlier-{n}") for n in itertools.count(1))
+        files[next(copy for copy in copies if not copy.exists())] = old
+    return files
+
+
+def _judged_marks(table: Path) -> dict[str, list[str]]:
+    """By student, however a spreadsheet has saved the table."""
+    faults = Faults()
+    grid = load_csv(table, ["student", "status"], faults)
+    faults.raise_if_any(str(table))
+    assert grid is not None
+    headings, *rows = list(grid.rows.values()) or [[]]
+    records = (dict(zip(headings, cells, strict=False)) for cells in rows)
+    return {row.get("Student", ""): [row.get(part, "") for part in _JUDGED] for row in records}
+
+
+def _as_csv(scripts: list[Script], judged: dict[str, list[str]]) -> bytes:
+    """With the mark by which a spreadsheet knows UTF-8."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(["Student", "Status", *_NUMERICAL, *_JUDGED, *IN_WORDS, "Remarks"])
+    for script in scripts:
+        student = inert(script.student)
+        earned = [sum(x.earned for x in script.marks if x.task == task) for task in _TASKS]
+        marks = [*earned, sum(earned)] if script.marks else [""] * len(_NUMERICAL)
+        room = judged.get(student, [""] * len(_JUDGED))
+        texts = [*(script.answers.get(item, "") for item in IN_WORDS), "; ".join(script.remarks)]
+        writer.writerow([student, script.status, *marks, *room, *map(inert, texts)])
+    return text.getvalue().encode("utf-8-sig")

@@ -1,0 +1,85 @@
+"""Finding each student's answer sheet among the files that a class has handed in."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Collection
+from pathlib import Path
+
+from pbuq_lite.classroom.roster import folder_name
+from pbuq_lite.classroom.sheets import SUFFIXES, NoSheet, Sheet
+from pbuq_lite.errors import InputError
+
+_OTHER_SPREADSHEETS = (".ods", ".xls", ".numbers")
+_RECORD = ("setup.csv", "masses.csv", "points.csv", "task.html")
+
+
+class Submissions:
+    """By each student's folder name: the `sheets` that were read, and `remarks` on their files.
+
+    A sheet belongs to the student whose name is in its path, or else to the one whom it names.
+    What belongs to nobody is under the empty name. `other_files` are remarks that matter only if
+    no sheet is found, such as on a table of residuals or an archive.
+    """
+
+    def __init__(self, folder: Path, students: Collection[str]) -> None:
+        if not folder.is_dir():
+            raise InputError(f"{folder} is not a folder; give the one that holds the answer sheets")
+        self._students = students
+        self.sheets: dict[str, list[Sheet]] = defaultdict(list)
+        self.remarks: dict[str, list[str]] = defaultdict(list)
+        self.other_files: dict[str, list[str]] = defaultdict(list)
+        for path in sorted(folder.rglob("*")):
+            inside = path.relative_to(folder)
+            is_litter = any(part.startswith((".", "~$", "__MACOSX")) for part in inside.parts)
+            if path.is_file() and not is_litter and path.name not in _RECORD:
+                self._take(path, inside)
+
+    def _take(self, path: Path, inside: Path) -> None:
+        owner = self._named_in(inside)
+        try:
+            sheet = Sheet.read(path, inside.as_posix())
+        except InputError as error:
+            remark = " ".join(str(error).split())
+            if "answer" in path.name.lower():
+                self.remarks[owner].append(remark)
+            elif isinstance(error, NoSheet):
+                self.other_files[owner].append(remark)
+            elif path.suffix.lower() in (*SUFFIXES, *_OTHER_SPREADSHEETS):  # not a report or a plot
+                self.remarks[owner].append(remark)
+            return
+        written = sheet.text("student")
+        named = self._named_by(written)
+        is_doubtful = named != (owner or _folder(written))
+        if named and is_doubtful:
+            self.remarks[owner or named].append(f"{sheet.file}: the name in it is {written}")
+        if not (owner := owner or named):
+            self.remarks[""].append(f"{sheet.file}: neither it nor its path names a student")
+            return
+        self.sheets[owner].append(sheet)
+        if sheet.misplaced:
+            where = f"{sheet.file}, row {sheet.misplaced[0]}"
+            self.remarks[owner].append(f"{where}: an answer stands outside the column answer")
+
+    def _named_by(self, written: str) -> str:
+        """If no name fits exactly, one that does without its accents, which encodings garble."""
+        if written and _folder(written) in self._students:
+            return _folder(written)
+        fitting = [name for name in self._students if _ascii(name) == _ascii(_folder(written))]
+        return fitting[0] if len(fitting) == 1 and written and _ascii(fitting[0]) else ""
+
+    def _named_in(self, inside: Path) -> str:
+        """Course platforms add their own words to a name. The longest name that fits is taken."""
+        parts = [f"-{_folder(part)}-" for part in inside.with_suffix("").parts]
+        fitting = [name for name in self._students if any(f"-{name}-" in part for part in parts)]
+        longest = max(fitting, key=len, default="")
+        return longest if all(name in longest for name in fitting) else ""
+
+
+def _folder(name: str) -> str:
+    """macOS stores a letter and its accent as two characters."""
+    return folder_name(unicodedata.normalize("NFC", name))
+
+
+def _ascii(name: str) -> str:
+    return re.sub("[^a-z0-9]", "", name)

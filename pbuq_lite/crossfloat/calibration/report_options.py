@@ -1,0 +1,49 @@
+"""The choices that a report offers, checked."""
+
+from pbuq_lite.crossfloat.calibration.json_schema import Options
+from pbuq_lite.errors import InputError
+from pbuq_lite.limits import COVERAGE
+from pbuq_lite.tables.units import conversion
+
+
+def for_report(
+    earlier: Options | None, coverage: float | str | None, pressure_unit: str
+) -> Options:
+    """The `earlier` options, with any other choices that are given."""
+    options = (
+        earlier.copy() if earlier else Options(weights="own", coverage=COVERAGE, pressure_unit="")
+    )
+    options["coverage"] = coverage_probability(coverage or options["coverage"])
+    options["pressure_unit"] = pressure_unit or options["pressure_unit"]
+    pascals_in(options["pressure_unit"] or "Pa")
+    return options
+
+
+def coverage_probability(given: float | str) -> float:
+    """From 0.95, 95 or "95 %"."""
+    text = str(given).strip()
+    try:
+        number = float(text.removesuffix("%").replace(",", "."))
+    except ValueError:
+        number = 0.0
+    p = round(number / 100, 10) if text.endswith("%") or number > 1 else number
+    if not 0.5 <= p <= 0.9999:
+        raise InputError(
+            f"coverage is {given!r}; give a probability from 50 % to 99.99 %, as 0.9545 or 95.45"
+        )
+    return p
+
+
+def unit_for(options: Options | None, highest: float) -> tuple[str, float]:
+    """The unit in which to show pressures up to the `highest`, and its size in Pa."""
+    if options and (unit := options["pressure_unit"]):
+        return unit, pascals_in(unit)
+    return ("MPa", 1e6) if highest >= 2e6 else ("kPa", 1e3)
+
+
+def pascals_in(unit: str) -> float:
+    """The size of a unit of pressure."""
+    try:
+        return conversion(unit, "Pa").scale
+    except InputError as error:
+        raise InputError(f"pressure unit: {error}, bar or psi") from None

@@ -1,0 +1,177 @@
+"""A table of loads or target pressures for a calibrated balance, and the pressures for it."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pbuq_lite.balance.air import FORMULA_UNCERTAINTY, unchecked_air_density
+from pbuq_lite.crossfloat.calibration.result import Calibration
+from pbuq_lite.crossfloat.files.masses_table import read_list
+from pbuq_lite.crossfloat.files.points_table import read_conditions
+from pbuq_lite.crossfloat.schema import CONDITIONS, MOST_POINTS, NOMINAL, POINTS
+from pbuq_lite.crossfloat.use.load_for_target import find_load
+from pbuq_lite.crossfloat.use.pressure_from_load import Conditions, Pressure
+from pbuq_lite.errors import ConvergenceError, InputError
+from pbuq_lite.estimate import Estimate
+from pbuq_lite.tables.faults import Faults, rows_in_words
+from pbuq_lite.tables.opening import load_grid
+from pbuq_lite.tables.rules import Number
+from pbuq_lite.tables.table import Table
+from pbuq_lite.uncertainty.distributions.stated import distributed
+from pbuq_lite.uncertainty.gum import propagate
+from pbuq_lite.uncertainty.model.evaluation import ForArrays
+
+_LABELS = {"point": False, "pieces": False}
+_ROOM = ("air_pressure", "air_temperature", "humidity")
+_NUMBERS = {
+    **CONDITIONS,
+    **{name: replace(POINTS["gauge"][name], required=False) for name in _ROOM},
+    "target": Number("Pa", 0, 5e9, 0, default=0),
+    "nominal_pressure": NOMINAL,
+}
+_SYNONYMS = {  # so that a table of points serves with little change
+    "piston_temperature": "temperature",
+    "target_pressure": "target",
+    "test_piston_temperature": "temperature",
+    "test_pieces": "pieces",
+    "test_trim": "trim",
+    "test_residual_pressure": "residual_pressure",
+}
+_MUCH_TRIM = 0.05  # of a load
+
+
+@dataclass(frozen=True)
+class Use:
+    """One row of the table, worked out. Pressures are in Pa, and the trim is in kg."""
+
+    label: str
+    positions: list[int]
+    trim: float
+    conditions: Conditions
+    pressure: Pressure
+    #: The target, or else what the pieces are marked with; 0 if there is neither.
+    nominal: float
+    note: str
+
+
+@dataclass(frozen=True)
+class Usage:
+    """All rows, with the table as it was typed and what there is to say about it."""
+
+    uses: list[Use]
+    typed: list[list[str]]
+    pressure_unit: str
+    remarks: list[str]
+
+
+def read_usage(path: Path, result: Calibration, result_file: str) -> Usage:
+    """Read a CSV file or a workbook, and find each row's pressure."""
+    try:
+        balance, faults = result.balance, Faults()
+    except InputError as error:
+        raise InputError(f"{result_file}: {error}") from None
+    grid = load_grid(path, "loads", [*_LABELS, *_NUMBERS, *_SYNONYMS], faults)
+    faults.raise_if_any(str(path))
+    assert grid is not None  # or it would have been a fault
+    table = Table(grid, _LABELS, _NUMBERS, faults, synonyms=_SYNONYMS)
+    if table.header_row:
+        _check_columns(table, balance.data.settings["mode"])
+    quantities, distributions = read_conditions(table, _NUMBERS)
+    listed = {
+        row: read_list(table, row, "pieces", balance.names, complete=True)
+        for row in table.rows
+        if table.cell(row, "pieces") != ""
+    }
+    faults.raise_if_any(str(path))
+
+    uses = {}
+    for i, row in enumerate(table.rows):
+        given = {
+            name: distributed(value[i], u[i], [distributions[name][i]]) if u[i] else float(value[i])
+            for name, (value, u) in quantities.items()
+        }
+        try:
+            uses[row] = _work_out(result, given, listed.get(row), table, row)
+        except (InputError, ConvergenceError) as error:
+            table.fault(str(error), row)
+    faults.raise_if_any(str(path))
+    _remark_on(uses, quantities, result, table)
+    unit = table.units.get("target") or table.units.get("nominal_pressure") or ""
+    return Usage(list(uses.values()), table.as_typed(), unit, faults.remarks)
+
+
+def _check_columns(table: Table, mode: str) -> None:
+    if not {"pieces", "target"} & table.columns.keys():
+        table.fault("it needs a column pieces or a column target; add one", table.header_row)
+    if len(table.rows) > MOST_POINTS:
+        table.fault(f"{len(table.rows)} rows are over the limit of {MOST_POINTS}; shorten it")
+    room = [name for name in _ROOM if table.is_filled(name)]
+    ways = [bool(room), table.is_filled("air_density"), table.is_filled("residual_pressure")]
+    choices = "air_density, or air_pressure with air_temperature and humidity"
+    if ways[0] and ways[1]:
+        table.fault(f"the air is given twice; keep {choices}", table.header_row)
+    elif table.rows and not any(ways):
+        needed = f"{choices}; or under vacuum, residual_pressure"
+        table.fault(f"the surroundings are missing; add {needed}", table.header_row)
+    for name in _ROOM if room else ():
+        if name not in room:
+            table.fault(
+                "the air's density needs this column too; fill it in", table.header_row, name
+            )
+    if any(ways) and (mode == "gauge") != (ways[0] or ways[1]):
+        table.doubt(f"the balance was calibrated in {mode} mode, and is used in the other.")
+
+
+def _work_out(
+    result: Calibration, given: dict[str, Any], positions: list[int] | None, table: Table, row: int
+) -> Use:
+    balance, target, trim = result.balance, given.get("target"), given.get("trim", 0.0)
+    if "humidity" in given:
+        room = {name: given[name] for name in _ROOM}
+        room["formula"] = Estimate(1.0, FORMULA_UNCERTAINTY)
+        given["air_density"] = propagate(ForArrays(_air_density), room)
+    given.setdefault("air_density", 0.0)
+    conditions = Conditions(**{name: given[name] for name in Conditions._fields if name in given})
+    mass = trim if isinstance(trim, float) else float(trim.mean())
+    if target:
+        if mass:
+            raise InputError("a target's trim is computed; empty the trim, or the target")
+        pieces, mass = find_load(balance, target, conditions, positions)
+        positions = balance.names.positions(pieces)
+        trim = mass if isinstance(trim, float) else Estimate(mass, trim.std())
+    elif not positions:
+        raise InputError("the row has neither pieces nor a target; fill one in")
+    marked = np.take(balance.data.nominal.get("test", [0.0]), positions, mode="clip")
+    return Use(
+        label=table.text(row, "point") or str(list(table.rows).index(row) + 1),
+        positions=positions,
+        trim=mass,
+        conditions=conditions,
+        pressure=balance.pressure(positions, trim, conditions),
+        nominal=target or given.get("nominal_pressure") or float(marked.sum() * marked.all()),
+        note=table.note(row),
+    )
+
+
+def _air_density(air_pressure: Any, air_temperature: Any, humidity: Any, formula: Any) -> Any:
+    return formula * unchecked_air_density(air_pressure, air_temperature, humidity)
+
+
+def _remark_on(
+    uses: dict[int, Use], quantities: dict[str, Estimate], result: Calibration, table: Table
+) -> None:
+    if rows := [row for row, use in uses.items() if result.outside_range(use.pressure.value)]:
+        outside = result.outside_range([uses[row].pressure.value for row in rows])
+        table.doubt(f"on {rows_in_words(rows)}, the balance is used {outside}.")
+    masses = result.balance.data["test_mass"].value
+    if rows := [row for row, x in uses.items() if x.trim > _MUCH_TRIM * masses[x.positions].sum()]:
+        table.doubt(
+            f"on {rows_in_words(rows)}, the trim is over 5 % of the load, and its uncertainty "
+            "counts only if a column u_trim gives it. A nearby pressure may need far less."
+        )
+    if "gravity" not in quantities:
+        table.remark("it has no column gravity, so that of the calibration's site is used.")
+    if not np.any(quantities["temperature"].uncertainty):
+        table.remark("the temperature has no uncertainty; a column u_temperature would give one.")

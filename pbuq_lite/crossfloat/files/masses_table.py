@@ -1,0 +1,117 @@
+"""The mass sets, and which of their pieces each point carries."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from pbuq_lite.arrays import Array
+from pbuq_lite.crossfloat.piece_names import PieceNames, UnknownPieceError, spelling
+from pbuq_lite.crossfloat.record import SIDES
+from pbuq_lite.crossfloat.schema import MASSES, MOST_PIECES, NOMINAL
+from pbuq_lite.errors import InputError, did_you_mean
+from pbuq_lite.estimate import Estimate
+from pbuq_lite.tables.estimates import read_column
+from pbuq_lite.tables.faults import quoted
+from pbuq_lite.tables.grid import key
+from pbuq_lite.tables.numerals import is_date
+from pbuq_lite.tables.table import Table
+
+_CONVERTED = re.compile(
+    r"[\d.,]+e[+-]?\d+|\d+\.\d*|\d{4,}|\d+([-/.:])\w+(\1\w+)?|[a-z]{3}-\d+", re.IGNORECASE
+)
+_RETYPE = "format the column as text and retype the pieces with a comma and a space between them"
+
+
+@dataclass
+class Masses:
+    """What the table says, under the names that a `CrossFloat` uses."""
+
+    pieces: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    quantities: dict[str, Estimate] = field(default_factory=dict)
+    distributions: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    nominal: dict[str, tuple[float, ...]] = field(default_factory=dict)
+    #: False if a piece was refused. A list that names it is then not at fault.
+    complete: bool = False
+
+
+def read_masses(table: Table) -> Masses:
+    """The names of each balance's pieces, and their masses and densities in that order."""
+    columns = {name: read_column(table, name, rule) for name, rule in MASSES.items()}
+    positions, numbers = _positions(table), list(table.rows)
+    masses = Masses(complete=sum(map(len, positions.values())) == len(numbers))
+    nominal = read_column(table, "nominal", NOMINAL)[0].value
+    for side in SIDES:
+        own = list(positions[side].values())
+        if masses.complete and not own:
+            table.fault(f"the {side} balance has no pieces; add them", column="balance")
+        if len(own) > MOST_PIECES:
+            table.fault(f"the {side} balance is over the limit of {MOST_PIECES} pieces")
+        names = (" ".join(table.text(numbers[i], "piece").split()) for i in own)
+        masses.pieces[side] = tuple(name if "+" in name else spelling(name) for name in names)
+        for name, ((value, u), distributions) in columns.items():
+            masses.quantities[f"{side}_{name}"] = Estimate(value[own], u[own])
+            masses.distributions[f"{side}_{name}"] = tuple(distributions[i] for i in own)
+        if np.any(nominal[own] > 0):
+            masses.nominal[side] = tuple(nominal[own].tolist())
+    return masses
+
+
+def _positions(table: Table) -> dict[str, dict[str, int]]:
+    """Where in the table each piece of each balance stands."""
+    positions: dict[str, dict[str, int]] = {side: {} for side in SIDES}
+    numbers = list(table.rows)
+    for index, row in enumerate(numbers):
+        side, piece = key(table.text(row, "balance")), spelling(table.text(row, "piece"))
+        if side not in SIDES:
+            hint = did_you_mean(side, SIDES)
+            written = quoted(table.text(row, "balance"))
+            table.fault(f"{written} is not a balance{hint}", row, "balance")
+        elif not piece.strip("+") or re.search("[,;]", piece):
+            remedy = "give the piece a name without a comma or a semicolon"
+            table.fault(f"{quoted(piece)} cannot stand in a list; {remedy}", row, "piece", "name")
+        elif piece in positions[side]:
+            first = numbers[positions[side][piece]]
+            cause = f"piece {quoted(piece)} is also on row {first}; rename one"
+            table.fault(cause, row, "piece", "twice")
+        else:
+            positions[side][piece] = index
+    return positions
+
+
+def read_loads(table: Table, side: str, masses: Masses) -> Array:
+    """A row for each point, with 1 for each of this side's pieces that it lists."""
+    pieces = masses.pieces[side]
+    names, loads = PieceNames(side, pieces), np.zeros((len(table.rows), len(pieces)))
+    for load, row in zip(loads, table.rows, strict=True):
+        load[read_list(table, row, f"{side}_pieces", names, masses.complete)] = 1
+    return loads
+
+
+def read_list(table: Table, row: int, column: str, names: PieceNames, complete: bool) -> list[int]:
+    """The positions of the pieces in one cell; none if it is at fault."""
+    cell, text = table.cell(row, column), table.text(row, column)
+    try:
+        # With decimal commas, a spreadsheet shortens the list 1,20 to the number 1,2.
+        if re.fullmatch(r"\d+,\d+", text):
+            raise UnknownPieceError
+        return names.positions(text)
+    except UnknownPieceError as error:
+        if damage := _damage(cell, text):
+            table.fault(damage, row, column, "converted")
+        elif complete:
+            table.fault(str(error), row, column)
+    except InputError as error:
+        table.fault(str(error), row, column)
+    return []
+
+
+def _damage(cell: Any, text: str) -> str | None:
+    if is_date(cell):
+        return f"the spreadsheet turned the list of pieces into a date; {_RETYPE}"
+    if not isinstance(cell, str) or re.fullmatch(r"\d+,\d+", text) or _CONVERTED.fullmatch(text):
+        return (
+            f"{quoted(text)} is no piece, and looks like a list made a number or a date; {_RETYPE}"
+        )
+    return None

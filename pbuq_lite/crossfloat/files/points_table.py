@@ -1,0 +1,119 @@
+"""The points table: the loads and the conditions of each balance point."""
+
+from collections import Counter
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import accumulate
+
+import numpy as np
+
+from pbuq_lite.arrays import Array
+from pbuq_lite.crossfloat.files.masses_table import Masses, read_loads
+from pbuq_lite.crossfloat.measurement_model import measure
+from pbuq_lite.crossfloat.record import SIDES, CrossFloat
+from pbuq_lite.crossfloat.schema import NOMINAL, POINT_TEXTS
+from pbuq_lite.errors import ConvergenceError, InputError
+from pbuq_lite.estimate import Estimate
+from pbuq_lite.tables.estimates import read_column
+from pbuq_lite.tables.rules import Number
+from pbuq_lite.tables.table import Table
+
+_WRONG_LOAD = 0.02  # no balance's area changes by this fraction over its range
+
+
+@dataclass
+class PointColumns:
+    """What the table says, under the names that a `CrossFloat` uses."""
+
+    labels: tuple[str, ...]
+    loads: dict[str, Array]
+    quantities: dict[str, Estimate]
+    distributions: dict[str, tuple[str, ...]]
+    texts: dict[str, tuple[str, ...]]
+    nominal: dict[str, tuple[float, ...]]
+
+
+def read_points(table: Table, rules: Mapping[str, Number], masses: Masses) -> PointColumns:
+    """Read the table, with the `rules` of its mode."""
+    quantities, distributions = read_conditions(table, rules)
+    if "sensitivity" in quantities:  # the half-width of an error in the load
+        half_width = quantities["sensitivity"].value
+        quantities["sensitivity"] = Estimate(0 * half_width, half_width / np.sqrt(3))
+        distributions["sensitivity"] = ("rectangular",) * half_width.size
+    texts = {
+        name: tuple(table.text(row, name) for row in table.rows)
+        for name in ("series", *POINT_TEXTS)
+        if table.is_filled(name)
+    }
+    if "" in texts.get("series", ())[1:]:
+        table.remark("a point without a series was taken to continue the one above it.")
+        texts["series"] = tuple(accumulate(texts["series"], lambda above, own: own or above))
+    nominal = read_column(table, "nominal_pressure", NOMINAL)[0].value
+    return PointColumns(
+        labels=_labels(table),
+        loads={side: read_loads(table, side, masses) for side in SIDES if masses.pieces.get(side)},
+        quantities=quantities,
+        distributions=distributions,
+        texts=texts,
+        nominal={"points": tuple(nominal.tolist())} if np.any(nominal > 0) else {},
+    )
+
+
+def read_conditions(
+    table: Table, rules: Mapping[str, Number]
+) -> tuple[dict[str, Estimate], dict[str, tuple[str, ...]]]:
+    """The numeric columns that the table has, and their distributions."""
+    quantities, distributions = {}, {}
+    for name, rule in rules.items():
+        may_be_left_empty = not rule.required and rule.default is None
+        is_filled = table.is_filled(name) or table.is_filled(f"u_{name}")
+        if name in table.columns and (is_filled or not may_be_left_empty):
+            quantities[name], distributions[name] = read_column(table, name, rule)
+    if "humidity" in quantities:
+        for row, humidity in zip(table.rows, quantities["humidity"].value, strict=True):
+            if 0 < humidity <= 0.01:
+                cause = f"{100 * humidity:g} % is implausibly dry; for a fraction, use the unit [1]"
+                table.fault(cause, row, "humidity", "dry")
+    return quantities, distributions
+
+
+def checked_pressures(data: CrossFloat, table: Table) -> Array:
+    """The pressures. Loads that cannot have floated, or balanced each other, are faults."""
+    rows = np.array(list(table.rows))
+    pressure = area = np.zeros(rows.size)
+    for side in SIDES:
+        trim = data.quantities.get(f"{side}_trim", Estimate(0.0, 0.0)).value
+        massless = rows[data.loads[side] @ data[f"{side}_mass"].value + trim <= 0]
+        for row in massless:
+            table.fault("the load has no mass; list the piston too", row, f"{side}_pieces")
+        if massless.size:
+            return pressure
+    with suppress(InputError, ConvergenceError), np.errstate(all="ignore"):
+        pressure, area = (y[:, 0] for y in measure(data, **data.values()).values())
+    floats = np.isfinite(area) & (area > 0) & (pressure > 0) & (pressure < 5e9)
+    for row in rows[~floats]:
+        remedy = "check the loads, and the units of area, height and submerged volume"
+        table.fault(f"these loads give no possible pressure; {remedy}", row)
+    if floats.all():
+        for row, off in zip(rows, area / np.median(area) - 1, strict=True):
+            if abs(off) > _WRONG_LOAD:
+                cause = (
+                    f"these loads give an area {off:+.1%} from the median of all points; check "
+                    "both lists for a missing or extra piece, and the pieces' masses"
+                )
+                table.fault(cause, row, "test_pieces", "unbalanced")
+    return pressure
+
+
+def _labels(table: Table) -> tuple[str, ...]:
+    labels = {
+        row: "/".join(filter(None, [table.text(row, "series"), table.text(row, "point") or str(i)]))
+        for i, row in enumerate(table.rows, 1)
+    }
+    if all(table.columns[f"{side}_pieces"] for side in SIDES):  # a piece's name may start so
+        marked = [row for row in table.rows if str(table.rows[row][0]).startswith("#")]
+        for row in marked if len(marked) < len(labels) else []:
+            table.fault("a # does not leave a point out; delete the row, or remove the #", row)
+    count = Counter(labels.values())
+    return tuple(f"{text} (row {row})" if count[text] > 1 else text for row, text in labels.items())

@@ -1,0 +1,61 @@
+"""An earlier calibration as the reference of the next."""
+
+from pbuq_lite.arrays import Array
+from pbuq_lite.crossfloat.calibration.result import Calibration
+from pbuq_lite.crossfloat.files.setup_table import ADOPTED, Setup
+from pbuq_lite.crossfloat.schema import SETUP
+from pbuq_lite.errors import InputError
+from pbuq_lite.tables.faults import Faults, rows_in_words
+from pbuq_lite.tables.rules import Number
+from pbuq_lite.tables.table import Table
+
+
+def adopt(table: Table, setup: Setup, reference: Calibration) -> None:
+    """Put the earlier calibration's parameters, with their accounts, in place of the table's."""
+    stated = setup.quantities.get("reference_area")
+    if stated and abs(stated.value - reference.area.value) > 0.01 * reference.area.value:
+        table.fault(
+            f"the earlier calibration is of a balance of {1e6 * reference.area.value:.5g} mm²; "
+            "give the right result.json, or empty this cell",
+            setup.rows["reference_area"],
+            "value",
+        )
+    rows = [setup.rows[name] for name in ADOPTED if name in setup.rows]
+    if typed := [r for r in rows if table.text(r, "value") or table.text(r, "uncertainty")]:
+        table.remark(f"the earlier calibration takes the place of {rows_in_words(typed)}.")
+    for name, estimate in reference.parameters.items():
+        # A result with points is one that `calibrate` wrote, so its units are right.
+        if isinstance(rule := SETUP["reference"].get(name), Number) and not reference.points:
+            plausible = rule.low <= estimate.value <= rule.high
+            if not (plausible and estimate.uncertainty <= rule.largest_u):
+                raise InputError(
+                    f"the reference's {name} is implausible; it must be in {rule.unit}"
+                )
+        setup.quantities[f"reference_{name}"] = estimate
+        setup.distributions.pop(f"reference_{name}", None)
+    setup.correlations["reference_correlation"] = reference.correlation
+    _check_temperature(table, setup, reference)
+
+
+def remark_on(reference: Calibration, pressures: Array, faults: Faults) -> None:
+    """Say where the reference is from, and whether it holds at these pressures."""
+    faults.remarks.append(f"The reference is from an earlier calibration: {reference}.")
+    if reference.curve == "constant":
+        faults.doubt(
+            "That calibration fitted a constant area, so the reference's λ counts as exactly "
+            "zero. This λ is then only the difference of the two balances'."
+        )
+    if outside := reference.outside_range(pressures):
+        faults.doubt(f"The reference is used {outside}.")
+
+
+def _check_temperature(table: Table, setup: Setup, reference: Calibration) -> None:
+    stored = reference.inputs.get("quantities", {}).get("reference_temperature")
+    earlier = stored.get("value") if stored else None
+    own = "reference_certificate_temperature"
+    name = own if own in setup.quantities else "reference_temperature"
+    now = setup.quantities.get(name)
+    if now and earlier is not None and abs(now.value - earlier) > 1e-6:
+        remedy = "" if name == own else ", here or in a row reference, reference_temperature"
+        cause = f"the reference's area was calibrated for {earlier:g} °C; use that temperature"
+        table.fault(cause + remedy, setup.rows[name], "value")

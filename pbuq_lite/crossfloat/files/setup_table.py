@@ -1,0 +1,155 @@
+"""The setup table: one row for each quantity of the site, the fluid and the two balances."""
+
+from dataclasses import dataclass, field
+
+from pbuq_lite.crossfloat.named_fluids import FLUIDS, named_fluid
+from pbuq_lite.crossfloat.schema import SETUP, flat_name
+from pbuq_lite.errors import did_you_mean, nearest
+from pbuq_lite.estimate import Estimate
+from pbuq_lite.tables.estimates import (
+    Place,
+    Size,
+    read_divisor,
+    read_size,
+    read_uncertainty,
+    read_value,
+)
+from pbuq_lite.tables.faults import quoted
+from pbuq_lite.tables.grid import key
+from pbuq_lite.tables.rules import Number, Text
+from pbuq_lite.tables.table import Table
+
+ADOPTED = ("reference_area", "reference_distortion", "reference_correlation")
+_FLUID_ROWS = {"fluid_name", "fluid_density"}
+_LARGEST_SLOPE = 0.01  # of a correction to the reference's pressure
+
+
+@dataclass
+class Setup:
+    """What the table says, under the names that a `CrossFloat` uses, and on which rows."""
+
+    quantities: dict[str, Estimate] = field(default_factory=dict)
+    distributions: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    settings: dict[str, str] = field(default_factory=dict)
+    correlations: dict[str, float] = field(default_factory=dict)
+    rows: dict[str, int] = field(default_factory=dict)
+    #: What misspelt rows probably stand for. It is no second fault that those are missing.
+    misspelt: set[str] = field(default_factory=set)
+
+
+def read_setup(table: Table, calibrated_reference: bool) -> Setup:
+    """Read the table. For a reference that was calibrated here, it need not give the area."""
+    setup = Setup()
+    optional = ADOPTED if calibrated_reference else ()
+    for row in table.rows:
+        part, quantity = key(table.text(row, "part")), key(table.text(row, "quantity"))
+        name = flat_name(part, quantity)
+        if part not in SETUP:
+            table.fault(f"{quoted(part)} is not a part{did_you_mean(part, SETUP)}", row, "part")
+            setup.misspelt |= {flat_name(other, quantity) for other in SETUP}
+        elif quantity not in SETUP[part]:
+            homes = [other for other in SETUP if quantity in SETUP[other]]
+            hint = did_you_mean(quantity, SETUP[part])
+            hint = f"; it belongs to {' or '.join(homes)}" if homes else hint
+            table.fault(f"{part} has no quantity {quoted(quantity)}{hint}", row, "quantity")
+            setup.misspelt |= {flat_name(other, quantity) for other in homes}
+            setup.misspelt.add(flat_name(part, nearest(quantity, SETUP[part]) or ""))
+        elif name in setup.rows:
+            first = setup.rows[name]
+            table.fault(f"{part} {quantity} is also on row {first}; keep one", row, "quantity")
+        else:
+            setup.rows[name] = row
+            if name not in optional or table.cell(row, "value") != "":
+                _read_row(table, row, name, SETUP[part][quantity], setup)
+    _complete(table, setup, optional)
+    area = setup.quantities.get("reference_area")
+    if area and area.uncertainty > 0.02 * area.value > 0:
+        table.fault(
+            "the area's uncertainty is over 2 % of it; a bare number is in the row's unit, not in "
+            "ppm, so write a relative one as in 30 ppm",
+            setup.rows["reference_area"],
+            "uncertainty",
+        )
+    return setup
+
+
+def check_fluid(table: Table, setup: Setup, at_each_point: bool) -> None:
+    """The density must come from one place: the name, a row, or a column `at_each_point`."""
+    name, row = setup.settings.get("fluid_name", ""), setup.rows.get("fluid_name")
+    fluid, density_row = named_fluid(name), setup.rows.get("fluid_density")
+    if density_row and at_each_point:
+        table.fault("points has a column fluid_density too; keep one", density_row, "quantity")
+    elif density_row and name.lower() in ("dhs", "nitrogen"):
+        remedy = "remove fluid, density, or use another name"
+        table.fault(f"{name} has its own density law; {remedy}", row, "value")
+    elif fluid and (density_row or at_each_point):
+        table.remark(f"the density that is given is used, and not the law of {fluid.name}.")
+    elif not (fluid or density_row or at_each_point or setup.misspelt & _FLUID_ROWS):
+        what = f"the fluid {quoted(name)} is not known" if name else "the fluid is missing"
+        remedy = (
+            f"give fluid, name as one of {', '.join(known.name for known in FLUIDS)}; or for "
+            "another liquid a row fluid, density; or for another gas a column fluid_density "
+            "[kg/m3] in points"
+        )
+        table.fault(f"{what}; {remedy}", row, "value" if row else None)
+
+
+def _read_row(table: Table, row: int, name: str, rule: Number | Text, setup: Setup) -> None:
+    has_u = table.cell(row, "uncertainty") != ""
+    if isinstance(rule, Text):
+        setup.settings[name] = _setting(table, row, rule)
+        if has_u:
+            remedy = " Give it in a row fluid, density_correction." if name == "fluid_name" else ""
+            table.doubt(f"the uncertainty on row {row} is not used, since that is text.{remedy}")
+        return
+    if table.cell(row, "k") != "" and not has_u:
+        table.remark(f"the k on row {row} is not used, since the row has no uncertainty.")
+    unit = table.text(row, "unit")
+    of_value, of_u = (Place(row, column, unit, row, "unit") for column in ("value", "uncertainty"))
+    if name == "reference_pressure_correction":
+        _read_pressure_correction(table, of_value, of_u, rule, setup)
+        return
+    value = read_value(table, of_value, rule)
+    u, distribution = read_uncertainty(table, of_u, "k", rule, value)
+    if name.endswith("correlation"):
+        setup.correlations[name] = value
+    else:
+        setup.quantities[name], setup.distributions[name] = Estimate(value, u), (distribution,)
+
+
+def _read_pressure_correction(
+    table: Table, of_value: Place, of_u: Place, rule: Number, setup: Setup
+) -> None:
+    """The correction and its uncertainty are each a + b·p."""
+    k, distribution = read_divisor(table, of_u.row, "k")
+    for place, name, divisor in [(of_value, "correction", 1.0), (of_u, "uncertainty", k)]:
+        size = read_size(table, place, rule) if table.cell(*place[:2]) != "" else Size()
+        if abs(size.absolute) > rule.high or abs(size.relative) > _LARGEST_SLOPE:
+            table.fault("over 1 MPa or 1 % is implausible; check the units", *place[:2])
+        if place is of_u and min(size) < 0:
+            table.fault("an uncertainty cannot be negative; remove the sign", *place[:2])
+        for ending, term in zip(("", "_slope"), size, strict=True):
+            setup.quantities[f"reference_pressure_{name}{ending}"] = Estimate(term / divisor, 0.0)
+    setup.quantities["reference_pressure_error"] = Estimate(0.0, 1.0)
+    setup.distributions["reference_pressure_error"] = (distribution,)
+
+
+def _setting(table: Table, row: int, rule: Text) -> str:
+    text = table.text(row, "value")
+    if not rule.choices:
+        return text
+    if key(text) not in rule.choices:
+        table.fault(f"{quoted(text)} must be {' or '.join(rule.choices)}", row, "value")
+    return key(text)
+
+
+def _complete(table: Table, setup: Setup, optional: tuple[str, ...]) -> None:
+    for part, rules in SETUP.items():
+        for quantity, rule in rules.items():
+            name = flat_name(part, quantity)
+            if name in {*setup.rows, *setup.misspelt, *optional}:
+                continue
+            if rule.required:
+                table.fault(f"the row for {part}, {quantity} is missing; add it")
+            elif isinstance(rule, Number) and rule.default is not None:
+                setup.quantities[name] = Estimate(float(rule.default), 0.0)

@@ -1,0 +1,107 @@
+"""A calibration's inputs, for the end of its report."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from pbuq_lite.companion.display import show, table
+from pbuq_lite.crossfloat.calibration.json_schema import StoredEstimate
+from pbuq_lite.crossfloat.calibration.result import Calibration
+from pbuq_lite.crossfloat.record import SIDES
+from pbuq_lite.crossfloat.schema import MASSES, POINTS, SETUP, flat_name
+from pbuq_lite.markdown import as_text
+from pbuq_lite.report.presentation import label, printed_unit, table_of_rows
+from pbuq_lite.tables.rules import Number
+
+_WIDTH = 110  # characters that fit across a printed page
+
+
+def input_tables(result: Calibration) -> None:
+    """The three tables as they were typed, and how they were read."""
+    if typed := result.inputs.get("typed"):
+        for name, rows in typed.items():
+            show(f"**The table {name}**")
+            typed_table(rows)
+        show("A height, volume, correction or uncertainty that is not listed was taken as 0.")
+    else:
+        show("These are in SI units and °C, with standard uncertainties.")
+        _understood(result)
+    for note in result.inputs.get("reading_notes", []):
+        show(f"> **How the file was read.** {as_text(note)}")
+
+
+def typed_table(rows: list[list[str]]) -> None:
+    """A header and its rows. Too wide a table is cut into several, with its rows numbered."""
+    header, *body = rows
+    # A heading or a long text can wrap, so it needs the room of its longest word or so.
+    widths = [
+        2 + max(*(len(word) for word in [*heading.split(), ""]), *(min(len(x), 30) for x in cells))
+        for heading, *cells in zip(*rows, strict=True)
+    ]
+    count = math.ceil(sum(widths) / _WIDTH)
+    middles = np.cumsum(widths) - np.divide(widths, 2)
+    belongs = (count * middles / sum(widths)).astype(int)
+    parts = [np.flatnonzero(belongs == part) for part in np.unique(belongs)]
+    number = ["No."] if len(parts) > 1 else []
+    for part in parts:
+        table_of_rows(
+            [*number, *(as_text(header[i]) for i in part)],
+            [[str(n)] * len(number) + [row[i] for i in part] for n, row in enumerate(body, 1)],
+        )
+
+
+def _understood(result: Calibration) -> None:
+    """For a record that was changed after it was read, or that was never typed."""
+    inputs = result.inputs
+    quantities, texts = inputs["quantities"], {**inputs["settings"], **inputs["correlations"]}
+    rows = []
+    for part, rules in SETUP.items():
+        for quantity, rule in rules.items():
+            name = flat_name(part, quantity)
+            if (
+                name in quantities
+                and isinstance(rule, Number)
+                and not np.ndim(quantities[name]["value"])
+            ):
+                rows.append(
+                    [label(name), *map(_number, quantities[name].values()), printed_unit(rule.unit)]
+                )
+            elif texts.get(name, "") != "":
+                rows.append([label(name), str(texts[name]), "", ""])
+    table_of_rows(["Quantity", "Value", "Standard uncertainty", "Unit"], rows)
+
+    for side in SIDES:
+        show(f"**Pieces of the {side} balance**")
+        columns = {"Piece": inputs["pieces"][side]}
+        for name, rule in MASSES.items():
+            values, uncertainties = _numbers(quantities[f"{side}_{name}"])
+            columns |= {
+                f"{label(name)} / {printed_unit(rule.unit)}": values,
+                f"u({name})": uncertainties,
+            }
+        table(columns)
+
+    labels = [point["label"] for point in result.points]
+    show("**Loads**")
+    loads = {
+        f"{label(side)} pieces": [", ".join(x) for x in inputs["loads"][side]] for side in SIDES
+    }
+    table({"Point": labels, **loads})
+    show("**Conditions**, each with its standard uncertainty in brackets")
+    columns = {"Point": labels}
+    for name, rule in POINTS[inputs["settings"]["mode"]].items():
+        if name in quantities and np.ndim(quantities[name]["value"]):
+            pairs = zip(*_numbers(quantities[name]), strict=True)
+            heading = f"{label(name)} / {printed_unit(rule.unit) or 1}"
+            columns[heading] = [f"{value} ({u})" for value, u in pairs]
+    table(columns)
+
+
+def _numbers(estimate: StoredEstimate) -> tuple[list[str], list[str]]:
+    values, uncertainties = np.ravel(estimate["value"]), np.ravel(estimate["uncertainty"])
+    return list(map(_number, values)), list(map(_number, uncertainties))
+
+
+def _number(value: Any) -> str:
+    return f"{value:.10g}"

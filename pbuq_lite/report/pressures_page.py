@@ -1,0 +1,150 @@
+"""The pressures for a table of loads: as a page, and as a table for a spreadsheet."""
+
+import csv
+import io
+
+import numpy as np
+
+from pbuq_lite.companion.display import collected, say, show
+from pbuq_lite.companion.saving import inert
+from pbuq_lite.crossfloat.calibration.result import Calibration
+from pbuq_lite.crossfloat.files.loads_table import Usage
+from pbuq_lite.crossfloat.use.load_for_target import always_on
+from pbuq_lite.crossfloat.use.pressure_from_load import IN_USE, Pressure
+from pbuq_lite.markdown import as_text
+from pbuq_lite.report.budget_section import handy_unit
+from pbuq_lite.report.inputs_section import typed_table
+from pbuq_lite.report.presentation import (
+    coverage,
+    label,
+    pressure_unit,
+    rounded,
+    table_of_rows,
+)
+from pbuq_lite.report.result_section import identification
+
+TITLE = "Pressures from a calibrated balance"
+
+
+def pressure_rows(result: Calibration, usage: Usage, exact: bool = False) -> list[list[str]]:
+    """A header, and a row for each load. Unless `exact`, numbers are rounded for reading."""
+    (unit, size), p = pressure_unit(result), coverage(result)[0]
+    names, rows = result.inputs["pieces"]["test"], []
+    for use in usage.uses:
+        (value, u), k = np.divide(use.pressure, size), use.pressure.coverage_factor(p)
+        nominal = use.nominal / size
+
+        def number(x: float, place: float = u) -> str:
+            return f"{x:.12g}" if exact else rounded(x, place)
+
+        rows.append(
+            {
+                "point": use.label,
+                "pieces": ", ".join(names[i] for i in use.positions),
+                "trim [g]": f"{1e3 * use.trim:.10g}",
+                f"pressure [{unit}]": number(value),
+                f"u_pressure [{unit}]": number(u),
+                f"expanded [{unit}]": number(k * u, k * u),
+                "k": f"{k:.4f}" if exact else f"{k:.2f}",
+                f"nominal [{unit}]": f"{nominal:.10g}" if nominal else "",
+                f"correction [{unit}]": number(value - nominal) if nominal else "",
+                "note": use.note,
+            }
+        )
+    filled = [heading for heading in rows[0] if any(row[heading] for row in rows)]
+    return [filled, *([row[heading] for heading in filled] for row in rows)]
+
+
+def pressures_csv(result: Calibration, usage: Usage) -> bytes:
+    """With the mark by which a spreadsheet knows UTF-8."""
+    header, *rows = pressure_rows(result, usage, exact=True)
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(header)
+    for row in rows:
+        cells = zip(header, row, strict=True)
+        writer.writerow(inert(x) if name in ("point", "pieces", "note") else x for name, x in cells)
+    return text.getvalue().encode("utf-8-sig")
+
+
+def pressures_page(result: Calibration, usage: Usage) -> str:
+    """In Markdown."""
+    with collected() as shown:
+        show(f"# {TITLE}")
+        identification(result)
+        say(f"""
+            The balance has {as_text(result)}. Each pressure holds at the piston's reference level,
+            or below it by the row's height. Expanded uncertainties are for {coverage(result)[1]}.
+            A correction is the pressure less its nominal value, so it is to be added.
+            """)
+        header, *rows = pressure_rows(result, usage)
+        table_of_rows([as_text(heading.replace("u_pressure", "u")) for heading in header], rows)
+        for remark in usage.remarks:
+            show(f"> **Note.** {as_text(remark)}")
+        _corrections(result, usage)
+        show("## Budgets\n\nSources that add less than a millionth of the variance are left out.")
+        for use in usage.uses:
+            show(f"**Point {as_text(use.label)}**")
+            pressure_budget(use.pressure)
+        show("## The loads as they were typed")
+        typed_table(usage.typed)
+        show("This is a computation from the data supplied. It is not a certificate.")
+    return "\n\n".join(bundle["text/markdown"] for bundle in shown)
+
+
+def pressure_budget(pressure: Pressure, least_share: float = 1e-6) -> None:
+    """A generated pressure's budget, in parts per million of it."""
+    rows, per_pascal = [], 1e6 / pressure.value
+    for line in pressure.budget:
+        if (line.contribution / pressure.uncertainty) ** 2 < least_share:
+            continue
+        unit, factor = handy_unit(line.name.removesuffix(IN_USE))
+        numbers = ["–"] * 3
+        if not np.isnan(line.value):
+            slope = per_pascal * line.sensitivity / factor
+            numbers = [
+                f"{factor * line.value:.8g}",
+                f"{factor * line.uncertainty:.2g}",
+                f"{slope:.3g}",
+            ]
+        source = label(line.name) + (f" / {unit}" if unit and numbers[0] != "–" else "")
+        distribution = f"t, ν = {line.dof:.0f}" if line.dof < 1000 else line.distribution
+        contribution = f"{per_pascal * abs(line.contribution):.2f}"
+        rows.append([source, *numbers[:2], distribution, numbers[2], contribution])
+    rows.append(["Combined", "", "", "", "", f"{per_pascal * pressure.uncertainty:.2f}"])
+    headings = ["Source", "Value", "u", "Distribution", "ppm per unit", "Contribution / ppm"]
+    table_of_rows(headings, rows)
+
+
+def _corrections(result: Calibration, usage: Usage) -> None:
+    """What each piece adds, against what it is marked with."""
+    balance, (unit, size), first = result.balance, pressure_unit(result), usage.uses[0]
+    marked, names = np.array(balance.data.nominal.get("test", [])), balance.data.pieces["test"]
+    if not marked.any():
+        return
+    base = always_on(balance.data) or first.positions
+    conditions = first.conditions.estimates()
+    alone = balance.value(base, 0.0, conditions)
+    found = [(", ".join(names[i] for i in base), marked[base].sum(), alone)]
+    for i in np.flatnonzero(marked).tolist():
+        if i not in base:
+            found.append((names[i], marked[i], balance.value([*base, i], 0.0, conditions) - alone))
+    relative = first.pressure.uncertainty / first.pressure.value
+    rows = [
+        [
+            name,
+            f"{nominal / size:.10g}",
+            *(rounded(x / size, relative * added / size) for x in (added, added - nominal)),
+            f"{1e6 * (added / nominal - 1):+.0f}",
+        ]
+        for name, nominal, added in found
+        if nominal
+    ]
+    show("## Corrections of the pieces")
+    headings = [f"{name} / {as_text(unit)}" for name in ("Nominal", "Adds", "Correction")]
+    table_of_rows(["Piece", *headings, "Correction / ppm"], rows)
+    say(f"""
+        These hold under the conditions of point {as_text(first.label)}, for each piece alone on
+        the piston. They do not quite add up, since the area grows with the load. For a whole load
+        and its uncertainty, use the first table.
+        """)

@@ -1,0 +1,213 @@
+"""What a calibration's report says of the result, the curve and itself."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pbuq_lite.companion.display import say, show, table
+from pbuq_lite.crossfloat.calibration.json_schema import CurveFit
+from pbuq_lite.crossfloat.calibration.result import Calibration
+from pbuq_lite.crossfloat.schema import CURVES
+from pbuq_lite.markdown import as_text
+from pbuq_lite.report.presentation import (
+    column,
+    coverage,
+    digits,
+    ppm,
+    pressure_unit,
+    rounded,
+    table_of_rows,
+)
+from pbuq_lite.uncertainty.distributions.extended_lambda import ExtendedLambda
+
+_SIGNIFICANT = 0.01
+_PARAMETERS = {  # symbol, unit, and that unit's number for one SI unit
+    "area": ("Zero-pressure area A₀", "mm²", 1e6),
+    "distortion": ("Distortion coefficient λ", "ppm/MPa", 1e12),
+    "quadratic_distortion": ("Second coefficient λ₂", "ppm/MPa²", 1e18),
+    "residual_mass": ("Residual mass", "g", 1e3),
+}
+_CURVES = {
+    "constant": "a constant area, A = A₀",
+    "given-distortion": "A = A₀(1 + λP), with λ given and not fitted",
+    "line": "the straight line A = A₀(1 + λP)",
+    "quadratic": "the quadratic A = A₀(1 + λP + λ₂P²)",
+    "residual-mass": "A = A₀(1 + λP), with a residual mass that must be added to every load",
+}
+
+
+def identification(result: Calibration) -> None:
+    """Which balance was calibrated against which, where, when and for whom."""
+    settings = result.inputs["settings"]
+    dates = list(dict.fromkeys(filter(None, result.inputs.get("point_texts", {}).get("date", []))))
+    measured = f"{dates[0]} to {dates[-1]}" if len(dates) > 1 else "".join(dates)
+
+    def balance(side: str) -> str:
+        number = settings.get(f"{side}_serial_number")
+        return ", ".join(filter(None, [settings.get(f"{side}_name"), number and f"no. {number}"]))
+
+    facts = {
+        "Test balance": balance("test"),
+        "Its certificate": settings.get("test_certificate"),
+        "Customer": settings.get("site_customer"),
+        "Reference balance": balance("reference"),
+        "Reference's certificate": settings.get("reference_certificate"),
+        "Laboratory": settings.get("site_name"),
+        "Operator": settings.get("site_operator"),
+        "Date": settings.get("site_date"),
+        "Measured": "" if measured == settings.get("site_date") else measured,
+    }
+    if lines := [f"**{name}:** {as_text(text)}" for name, text in facts.items() if text]:
+        show("  \n".join(lines))
+
+
+def headline(result: Calibration) -> None:
+    """Which balance this is, its parameters, and what the reader must know about them."""
+    identification(result)
+    settings, quantities = result.inputs["settings"], result.inputs["quantities"]
+    (unit, size), pressure = pressure_unit(result), column(result, "pressure")
+    p, percent = coverage(result)
+    temperature = quantities["reference_temperature"]["value"]
+    span = f"{digits(pressure.min() / size)} to {digits(pressure.max() / size)} {as_text(unit)}"
+    say(f"""
+        The effective area of the test balance at {temperature:g} °C is described by
+        {_CURVES[result.curve]}, where P is the applied pressure at the reference level of the test
+        piston. The fit rests on {pressure.size} points from {span} in {settings["mode"]} mode. Do
+        not use it beyond that range.
+        """)
+    rows = []
+    for name, (value, u) in result.parameters.items():
+        if name != "distortion" or result.curve != "constant":
+            symbol, its_unit, scale = _PARAMETERS[name]
+            symbol = "Effective area A₀" if result.curve == "constant" else symbol
+            k = result.coverage_factor(name, p)
+            numbers = [
+                rounded(scale * x, scale * by) for x, by in [(value, u), (u, u), (k * u, k * u)]
+            ]
+            rows.append([symbol, its_unit, *numbers, f"{k:.2f}"])
+    headings = ["Parameter", "Unit", "Value", "Standard uncertainty", f"Expanded, {percent}", "k"]
+    table_of_rows(headings, rows)
+    area, u = result.area
+    text = (
+        f"In relative terms, A₀ has a standard uncertainty of {ppm(u / area)} ppm and an expanded "
+        f"one of {ppm(result.coverage_factor('area', p) * u / area)} ppm."
+    )
+    if result.distortion.uncertainty:
+        text += f" The correlation coefficient of A₀ and λ is {result.correlation:z.2f}."
+    show(text)
+    for caution in cautions(result):
+        if caution not in result.inputs.get("reading_notes", []):
+            show(f"> **Note.** {as_text(caution)}")
+
+
+def cautions(result: Calibration) -> list[str]:
+    """What somebody should look into before relying on the result."""
+    suspects = [point["label"] for point in result.points if point["suspect"]]
+    notes = [f"Suspect, and kept in the fit: point {', '.join(suspects)}."] if suspects else []
+    if better := _better_curve(result):
+        notes.append(f"The {better} curve fits much better than this one; see 'Which curve?'.")
+    return notes + result.remarks
+
+
+def _better_curve(result: Calibration) -> str | None:
+    """The curve with the least scatter among those that the data call for beyond the one used."""
+    tried = {fit["curve"]: fit for fit in result.curves}
+    rivals = [
+        fit
+        for name, fit in tried.items()
+        if _significant(fit)
+        and len(CURVES[name]) > len(CURVES[result.curve])
+        and fit["type_a"] < 0.9 * tried[result.curve]["type_a"]
+    ]
+    return min(rivals, key=lambda fit: fit["scatter"])["curve"] if rivals else None
+
+
+def curves_table(result: Calibration) -> None:
+    """How the other curves would do, and which the data support."""
+    names = [fit["curve"] for fit in result.curves]
+    chances = [fit["chance"] for fit in result.curves]
+    table(
+        {
+            "Curve": [f"{name} (used)" if name == result.curve else name for name in names],
+            "Scatter / ppm": ([1e6 * fit["scatter"] for fit in result.curves], ".1f"),
+            "Probability of its last term by chance": [
+                "–" if p is None else "below 0.001" if p < 0.001 else f"{p:.3f}" for p in chances
+            ],
+        }
+    )
+    if len(CURVES[result.curve]) == 1 and _better_curve(result):
+        show(
+            "**The data reject the curve that was used**, so its uncertainty is not to be trusted."
+        )
+    show(advice(result))
+
+
+def advice(result: Calibration) -> str:
+    """Which curve the data support."""
+    tried = {fit["curve"]: fit for fit in result.curves}
+    if "line" not in tried:
+        return "There are too few distinct pressures to test any other curve."
+    richer = [tried[name] for name in ("residual-mass", "quadratic") if name in tried]
+    wanted = [fit for fit in richer if _significant(fit)]
+    if wanted:
+        best = min(wanted, key=lambda fit: fit["scatter"])["curve"]
+        cause = "a load or a height that is wrongly recorded" if best != "quadratic" else "a drift"
+        return (
+            f"**The data depart from a straight line, and the {best} curve fits them best.** Look "
+            f"for a cause before relying on it: {cause}, or one bad point, gives the same pattern."
+        )
+    if not _significant(tried["line"]):
+        return (
+            "**The data cannot tell λ from zero.** A constant area describes them, or a λ that is "
+            "given from the piston's design. The line is still valid, but less precise at its ends."
+        )
+    further = "Nothing calls for a further term." if richer else "More pressures would test it."
+    return f"**The data support the straight line**, and not a constant area. {further}"
+
+
+def summary_table(result: Calibration) -> None:
+    """The joint distribution of A₀ and λ in nine numbers."""
+    if result.summary is None:
+        show("There is none, since A₀ and λ do not both have an uncertainty of their own.")
+        return
+    fits = [(_as_printed(result.summary.first), 1e6), (_as_printed(result.summary.second), 1e12)]
+    table(
+        {
+            "Quantity": ["A₀ / mm²", "λ / ppm/MPa"],
+            "a": ([fit.a for fit, _ in fits], ".2f"),
+            "b": ([fit.b for fit, _ in fits], ".2f"),
+            "c": [rounded(scale * fit.c, scale * fit.c) for fit, scale in fits],
+            "d": [rounded(scale * fit.d, scale * fit.c) for fit, scale in fits],
+        }
+    )
+    say(f"""
+        Each row is an extended lambda distribution. They are joined by a Gaussian copula with
+        ρ = {result.summary.copula.parameters[0]:z.3f}.
+        """)
+
+
+def _as_printed(fit: ExtendedLambda) -> ExtendedLambda:
+    """With its shape rounded, and the scale that then keeps its 95 % interval as wide as it was."""
+    shaped, tails = replace(fit, a=round(fit.a, 2), b=round(fit.b, 2)), [0.025, 0.975]
+    return replace(shaped, c=float(fit.c * np.ptp(fit.ppf(tails)) / np.ptp(shaped.ppf(tails))))
+
+
+def about(result: Calibration) -> None:
+    """How the report was made, and what it is not."""
+    full = result.options and result.options["weights"] == "full"
+    weights = "the full covariance of the points" if full else "each point's own errors"
+    say(f"""
+        Computed by pbuq-lite {result.version}, with the seed {result.seed} and {result.trials}
+        Monte Carlo trials. The values are those of a least-squares fit, weighted by {weights}.
+        Errors that the points share, such as the reference's, are counted once. Expanded
+        uncertainties are for a coverage probability of {coverage(result)[1]}.
+
+        This report is a computation from the data supplied. It is not a certificate, and it makes
+        no claim of accreditation, traceability or conformity. It does not cover a later drift
+        of the test balance, nor one of the reference unless the budget lists that.
+        """)
+
+
+def _significant(fit: CurveFit) -> bool:
+    """Whether the data call for the last term of this curve."""
+    return fit["chance"] is not None and fit["chance"] < _SIGNIFICANT

@@ -1,0 +1,100 @@
+"""Inputs as the GUM states them: by limits (Type B), or by repeated readings (Type A)."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from pbuq_lite.arrays import Array, finite, non_negative
+from pbuq_lite.errors import InputError
+from pbuq_lite.uncertainty.distributions.correlated import Correlated, split_covariance
+
+
+def rectangular(centre: ArrayLike, half_width: ArrayLike) -> Any:
+    """Anywhere within `centre` ± `half_width`, all values alike: u = half_width/√3.
+
+    >>> print(f"{rectangular(20.0, 0.3).std():.3f}")
+    0.173
+    """
+    return stats.uniform(*_start_and_width(centre, half_width))
+
+
+def triangular(centre: ArrayLike, half_width: ArrayLike) -> Any:
+    """Within `centre` ± `half_width`, and likelier near the centre: u = half_width/√6."""
+    return stats.triang(0.5, *_start_and_width(centre, half_width))
+
+
+def u_shaped(centre: ArrayLike, half_width: ArrayLike) -> Any:
+    """A quantity that swings as a sine about `centre`: u = half_width/√2."""
+    return stats.arcsine(*_start_and_width(centre, half_width))
+
+
+def type_a(readings: Any) -> Any:
+    """The input for the mean of n `readings`: Student's t, with s/√n and n − 1 degrees of freedom.
+
+    A table of quantities that were read together, with a row for each reading, gives a
+    `Correlated` group. It may be nested lists, an array, a DataFrame or a dict of columns. Columns
+    whose names are the model's arguments are matched by name, and others by their order.
+
+    >>> from pbuq_lite import propagate
+    >>> propagate(lambda t: t, {"t": type_a([20.1, 20.4, 20.2, 20.3])}, name="t", unit="°C")
+    t = 20.250(65) °C
+    """
+    names = list(readings) if hasattr(readings, "columns") or isinstance(readings, Mapping) else []
+    if isinstance(readings, Mapping):
+        table = finite("readings", list(readings.values())).T
+    else:
+        table = finite("readings", readings)
+    if table.ndim not in (1, 2) or len(table) < 2 or not table.size or table.dtype.kind == "c":
+        raise InputError("readings must be at least 2 numbers, or a table of at least 2 rows")
+    count = len(table)
+    columns = table.reshape(count, -1).T
+    u, correlation = split_covariance(np.atleast_2d(np.cov(columns - columns[:, :1])) / count)
+    if len(columns) == 1:
+        return stats.t(count - 1, columns.mean(), u[0])
+    group = Correlated(columns.mean(axis=1), u, correlation.clip(-1, 1), dof=count - 1)
+    group.column_names = names
+    return group
+
+
+def distributed(value: Array, u: Array, names: Sequence[str]) -> Any:
+    """The input with these standard uncertainties, and a named distribution for each element."""
+    if len(set(names)) > 1:
+        return _Mixed(value, u, tuple(names))
+    if names[0] == "normal":
+        return stats.norm(value, u)
+    shape, ratio = {
+        "rectangular": (rectangular, np.sqrt(3)),
+        "triangular": (triangular, np.sqrt(6)),
+        "U-shaped": (u_shaped, np.sqrt(2)),
+    }[names[0]]
+    return shape(value, ratio * u)
+
+
+class _Mixed:
+    """Independent quantities in one vector, whose distributions differ."""
+
+    def __init__(self, values: Array, uncertainties: Array, names: tuple[str, ...]) -> None:
+        self._values, self._u, self.distributions = values, uncertainties, names
+        zero, one = np.array(0.0), np.array(1.0)
+        self._standard = {name: distributed(zero, one, [name]) for name in sorted(set(names))}
+
+    def mean(self) -> Array:
+        return self._values
+
+    def cov(self) -> Array:
+        return np.diag(self._u**2)
+
+    def rvs(self, size: int, random_state: Any) -> Array:
+        rng, errors = np.random.default_rng(random_state), np.empty((size, self._u.size))
+        for name, standard in self._standard.items():
+            own = np.array(self.distributions) == name
+            errors[:, own] = standard.rvs((size, own.sum()), rng)
+        return self._values + self._u * errors
+
+
+def _start_and_width(centre: ArrayLike, half_width: ArrayLike) -> tuple[Array, Array]:
+    half = non_negative("half_width", half_width)
+    return (finite("centre", centre) - half)[()], 2 * half[()]

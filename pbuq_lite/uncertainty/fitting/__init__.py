@@ -1,0 +1,1 @@
+"""Straight lines, consensus values, and the scatter that stated uncertainties leave unexplained."""

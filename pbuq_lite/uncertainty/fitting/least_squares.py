@@ -1,0 +1,221 @@
+"""Straight lines through points that are uncertain in both coordinates."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import linalg, optimize
+
+from pbuq_lite.arrays import Array, bare, finite, non_negative, one_each, require
+from pbuq_lite.errors import ConvergenceError, InputError, UncertaintyWarning
+from pbuq_lite.uncertainty.distributions.correlated import Correlated, split_covariance
+from pbuq_lite.uncertainty.fitting.fitted_line import LineFit
+
+# Trial slopes, in a frame where the points fill a unit square: even in angle, and denser
+# towards level and upright, where χ² can have narrow valleys.
+_STEEP = np.logspace(-12, 9, 43)
+_SLOPES = np.sort(np.r_[np.tan(np.linspace(-1.56, 1.56, 120)), _STEEP, -_STEEP])
+
+
+def fit_line(
+    x: ArrayLike,
+    y: ArrayLike,
+    u_x: ArrayLike | None = None,
+    u_y: ArrayLike | None = None,
+    r: ArrayLike = 0.0,
+) -> LineFit:
+    """Weighted total least squares (WTLS-C) for points that are independent of each other.
+
+    `r` correlates the x and the y of one point. `u_x`, `u_y` and `r` are single numbers or one
+    for each point, and either uncertainty may be zero. As in Krystek and Anton (2011), the
+    covariance comes from the full Hessian of χ², which differs from York's by about 1 %.
+
+    With neither `u_x` nor `u_y`, this is ordinary least squares, and the uncertainties come from
+    the scatter of the points (JCGM 100, H.3).
+
+    >>> fit_line([1, 2, 3, 4], [2.1, 3.9, 6.2, 7.8], u_x=0.05, u_y=0.1)
+    intercept = 0.14(17), slope = 1.944(62), r = -0.913, χ² = 4.221 on 2 degrees of freedom
+    """
+    frame = _Frame(x, y)
+    if u_x is None and u_y is None:
+        require(finite("r", r) == 0, "r", r, "be 0 where no uncertainties are given")
+        return _by_scatter(frame)
+    n = frame.x.size
+    ux = one_each("u_x", non_negative("u_x", 0 if u_x is None else u_x), n)
+    uy = one_each("u_y", non_negative("u_y", 0 if u_y is None else u_y), n)
+    rho = finite("r", r)
+    require(np.abs(rho) <= 1, "r", rho, "lie between -1 and 1")
+    require((ux > 0) | (uy > 0), "u_y", uy, "be positive where u_x is zero")
+    frame.scale(uy)
+    ux, uy = ux / frame.x_unit, uy / frame.y_unit
+    xy = one_each("r", rho, n) * ux * uy
+    xs, ys = frame.x, frame.y
+
+    def terms(slopes: ArrayLike) -> tuple[Array, Array, Array, Array]:
+        """The best intercept, the residuals, their variances, and the variances' derivative."""
+        b = np.asarray(slopes)[..., None]
+        g = np.maximum(uy**2 - 2 * b * xy + (b * ux) ** 2, 1e-16 * uy**2 + 1e-100)
+        intercept = np.average(ys - b * xs, weights=1 / g, axis=-1, keepdims=True)
+        return intercept, ys - intercept - b * xs, g, 2 * (b * ux**2 - xy)
+
+    def profile(slopes: ArrayLike) -> tuple[Array, Array]:
+        _, v, g, dg = terms(slopes)
+        return np.sum(v**2 / g, axis=-1), -np.sum(2 * v * xs / g + (v / g) ** 2 * dg, axis=-1)
+
+    slope = _best_slope(profile)
+    intercept, v, g, dg = terms(slope)
+    lever = xs + v * dg / g
+    mixed = np.sum(lever / g)
+    half_hessian = [[np.sum(1 / g), mixed], [mixed, np.sum(lever**2 / g - (v * ux / g) ** 2)]]
+    return frame.result(intercept[0], slope, np.array(half_hessian), float(profile(slope)[0]))
+
+
+def fit_line_gls(x: ArrayLike, y: ArrayLike, covariance: ArrayLike) -> LineFit:
+    """Generalised least squares for points whose errors are correlated in any way.
+
+    `covariance` is the 2n × 2n matrix of (x₁…xₙ, y₁…yₙ), as in ISO/TS 28037, clause 10. It may
+    be singular, as when x is exact, provided that every point has some error of its own across
+    the line. The covariance of the result is that standard's (Gauss–Newton).
+
+    An error common to all points goes whole into the intercept:
+
+    >>> covariance = np.zeros((8, 8))
+    >>> covariance[4:, 4:] = 0.01**2 * np.eye(4) + 0.5**2
+    >>> round(fit_line_gls([1, 2, 3, 4], [2, 4, 6, 8], covariance).u_intercept, 3)
+    0.5
+    """
+    frame = _Frame(x, y)
+    n = frame.x.size
+    if np.shape(bare("covariance", covariance)) != (2 * n, 2 * n):
+        raise InputError(
+            f"covariance has shape {np.shape(covariance)}; {n} points need {(2 * n, 2 * n)}, "
+            "for all x and then all y"
+        )
+    joint = Correlated.from_covariance(np.zeros(2 * n), covariance)
+    frame.scale(joint.uncertainties[n:])
+    units = np.repeat([frame.x_unit, frame.y_unit], n)
+    matrix = joint.cov() / np.outer(units, units)
+    xx, xy, yy = matrix[:n, :n], matrix[:n, n:], matrix[n:, n:]
+    xs, ys, ones = frame.x, frame.y, np.ones(n)
+
+    def terms(slope: float) -> tuple[float, Array, Array, tuple[Array, bool]]:
+        """The best intercept, weighted residuals, the x on the line, and the weights' factor."""
+        of_residuals = yy - slope * (xy + xy.T) + slope**2 * xx
+        factor = linalg.cho_factor(of_residuals, check_finite=False)
+        weights = linalg.cho_solve(factor, ones, check_finite=False)
+        intercept = float(weights @ (ys - slope * xs) / weights.sum())
+        weighted = linalg.cho_solve(factor, ys - intercept - slope * xs, check_finite=False)
+        return intercept, weighted, xs + (slope * xx - xy) @ weighted, factor
+
+    def profile(slope: float) -> tuple[float, float]:
+        try:
+            intercept, weighted, on_line, _ = terms(slope)
+        except linalg.LinAlgError:
+            return np.nan, np.nan
+        return float(weighted @ (ys - intercept - slope * xs)), float(-2 * weighted @ on_line)
+
+    u_total, together = split_covariance(xx + yy)
+    if not u_total.all() or np.linalg.matrix_rank(together) < n:
+        raise InputError(
+            "covariance leaves the points no independent errors, so no line can be weighted: "
+            "add each point's own uncertainty to its diagonal"
+        )
+    slope = _best_slope(np.vectorize(profile))
+    intercept, _, on_line, factor = terms(slope)
+    design = np.column_stack([ones, on_line])
+    information = design.T @ linalg.cho_solve(factor, design)
+    return frame.result(intercept, slope, information, profile(slope)[0])
+
+
+def _by_scatter(frame: "_Frame") -> LineFit:
+    frame.scale(np.ones(1))
+    x, y, dof = frame.x, frame.y, frame.x.size - 2
+    slope = x @ y / (x @ x)
+    variance = np.sum((y - slope * x) ** 2) / dof
+    if variance < 1e-28:
+        warnings.warn(
+            "the points lie exactly on a line, so their scatter gives no uncertainty: state u_y",
+            UncertaintyWarning,
+            stacklevel=3,
+        )
+    return frame.result(0.0, slope, np.diag([x.size, x @ x]), float(dof), np.sqrt(variance))
+
+
+def _best_slope(profile: Callable[[Any], tuple[Any, Any]]) -> float:
+    """The lowest of all minima; `profile` gives χ² and its derivative at a slope."""
+    derivative = profile(_SLOPES)[1]
+    minima = [
+        optimize.brentq(lambda b: profile(b)[1], _SLOPES[i], _SLOPES[i + 1], xtol=1e-17, disp=False)
+        for i in np.flatnonzero((derivative[:-1] < 0) & (derivative[1:] >= 0))
+    ]
+    best = min(minima, key=lambda slope: profile(slope)[0], default=None)
+    # Near upright, χ² is flat, and rounding alone can make a minimum.
+    if best is None or profile(best)[0] > (1 - 1e-6) * profile(_SLOPES[-1])[0]:
+        raise ConvergenceError(
+            "χ² has no minimum at a finite slope: either the best line is upright, so swap x and "
+            "y, or r = ±1 leaves the points no error across the line"
+        )
+    return float(best)
+
+
+class _Frame:
+    """The points, centred and scaled, so that pascals against square metres lose no digits."""
+
+    def __init__(self, x: ArrayLike, y: ArrayLike) -> None:
+        self.x, self.y = finite("x", x), finite("y", y)
+        if self.x.ndim != 1 or self.y.ndim != 1:
+            raise InputError("x and y must each be a flat list of numbers")
+        if self.x.size != self.y.size:
+            raise InputError(f"x has length {self.x.size} but y has length {self.y.size}")
+        if self.x.size < 3:
+            raise InputError(f"too few points: {self.x.size} given, and a fit needs at least 3")
+        if not np.ptp(self.x):
+            raise InputError("all x are equal, so the points have no slope")
+
+    def scale(self, u_y: Array) -> None:
+        self.x_centre, self.y_centre = self.x.mean(), self.y.mean()
+        self.x_unit = np.ptp(self.x)
+        self.y_unit = np.ptp(self.y) or u_y.max()
+        if not self.y_unit:
+            raise InputError("all y are equal and exact, so there is nothing to fit")
+        self.x = (self.x - self.x_centre) / self.x_unit
+        self.y = (self.y - self.y_centre) / self.y_unit
+
+    def result(
+        self,
+        intercept: float,
+        slope: float,
+        information: Array,
+        chi2: float,
+        scatter: float | None = None,
+    ) -> LineFit:
+        """Return the line in the caller's units.
+
+        Its covariance is the inverse of the `information` matrix, times the square of the points'
+        `scatter` if the uncertainties come from that.
+        """
+        sigma = 1.0 if scatter is None else scatter
+        (aa, ab), (_, bb) = information
+        curvature = bb - ab * ab / aa
+        if not curvature > 0:
+            raise ConvergenceError(
+                "the points do not fix a slope: they need a range of x well beyond u_x"
+            )
+        # About the weighted centre, slope and height are uncorrelated.
+        centre = self.x_centre + ab / aa * self.x_unit
+        slope *= self.y_unit / self.x_unit
+        u_slope = sigma * self.y_unit / self.x_unit / np.sqrt(curvature)
+        u_at_centre = sigma * self.y_unit / np.sqrt(aa)
+        return LineFit(
+            slope=float(slope),
+            intercept=float(self.y_centre + intercept * self.y_unit - slope * self.x_centre),
+            u_slope=float(u_slope),
+            u_intercept=float(np.hypot(u_at_centre, centre * u_slope)),
+            covariance=float(-centre * u_slope**2),
+            chi2=chi2,
+            dof=self.x.size - 2,
+            _u_at_centre=float(u_at_centre),
+            _from_scatter=scatter is not None,
+        )
