@@ -5,6 +5,8 @@ import subprocess
 import sys
 import tomllib
 import zipfile
+from collections import Counter, defaultdict
+from graphlib import TopologicalSorter
 from importlib.metadata import packages_distributions
 
 from hatchling.builders.wheel import WheelBuilder
@@ -13,7 +15,8 @@ from pbuq_lite import resources
 from pbuq_lite.companion.notebooks import chapter_paths, read_chapter
 
 ROOT = resources.BOOK.parent
-LAYERS = {"tables": 1, "uncertainty": 1, "balance": 1, "crossfloat": 2, "companion": 3, "cli": 4}
+LAYERS = {"tables": 1, "uncertainty": 1, "balance": 2, "crossfloat": 3, "companion": 4}
+LAYERS |= {"report": 5, "classroom": 6, "cli": 7}
 
 
 def imports(source):
@@ -30,6 +33,58 @@ def test_imports_point_one_way():
         for parts in imports(file.read_text("utf-8")):
             if parts[0] == "pbuq_lite" and parts[1] != own:
                 assert LAYERS.get(parts[1], 0) < LAYERS[own], (file.name, parts)
+
+
+def own_imports():
+    """Each module's own imports from the package, by module name."""
+    files = {
+        ".".join(file.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): file
+        for file in (ROOT / "pbuq_lite").rglob("*.py")
+    }
+    found = {}
+    for name, file in files.items():
+        named = (parts for parts in imports(file.read_text("utf-8")) if parts[0] == "pbuq_lite")
+        found[name] = {
+            ".".join(parts if ".".join(parts) in files else parts[:-1]) for parts in named
+        } - {name, "pbuq_lite"}
+    return found
+
+
+def test_no_import_runs_in_a_circle_among_modules_or_among_folders():
+    graph = own_imports()
+    assert len(list(TopologicalSorter(graph).static_order())) == len(graph)
+    for room in ("pbuq_lite.crossfloat", "pbuq_lite.uncertainty"):
+        inside = defaultdict(set)
+        for name, imported in graph.items():
+            folders = (each.split(".")[:3] for each in imported if each.startswith(room))
+            inside[".".join(name.split(".")[:3])] |= set(map(".".join, folders))
+        TopologicalSorter({name: each - {name} for name, each in inside.items()}).prepare()
+
+
+def test_no_module_reaches_into_a_private_member_of_another_folder():
+    trees = {
+        file: ast.parse(file.read_text("utf-8")) for file in (ROOT / "pbuq_lite").rglob("*.py")
+    }
+    own, foreign = defaultdict(set), []
+    for file, tree in trees.items():
+        for node in ast.walk(tree):
+            if isinstance(node, ast.FunctionDef):
+                own[file.parent].add(node.name)
+            elif isinstance(node, ast.Name | ast.Attribute) and isinstance(node.ctx, ast.Store):
+                own[file.parent].add(getattr(node, "attr", None) or node.id)
+            if isinstance(node, ast.Attribute | ast.alias):
+                foreign.append((file, getattr(node, "attr", None) or node.name))
+    ours = set().union(*own.values()) - {"_replace"}
+    private = [
+        (file, name) for file, name in foreign if re.match("_[a-zA-Z]", name) and name in ours
+    ]
+    assert [(file.name, name) for file, name in private if name not in own[file.parent]] == []
+
+
+def test_folders_are_small_and_no_two_modules_share_a_name():
+    files = [file for file in (ROOT / "pbuq_lite").rglob("*.py") if not file.name.startswith("__")]
+    assert max(Counter(file.parent for file in files).values()) <= 13
+    assert [name for name, count in Counter(file.name for file in files).items() if count > 1] == []
 
 
 def test_importing_the_package_loads_neither_matplotlib_nor_jupyter():
