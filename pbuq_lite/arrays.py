@@ -59,14 +59,14 @@ def finite(name: str, values: ArrayLike) -> Array:
 
 
 def non_negative(name: str, values: ArrayLike) -> Array:
-    """Like `finite`, and refuse what is below zero."""
+    """Return `values` as a finite array, refusing any that is below zero."""
     array = finite(name, values)
     require(array.real >= 0, name, array, "not be negative")
     return array
 
 
 def positive(name: str, values: ArrayLike) -> Array:
-    """Like `finite`, and refuse what is not above zero."""
+    """Return `values` as a finite array, refusing any that is not above zero."""
     array = finite(name, values)
     require(array.real > 0, name, array, "be positive")
     return array

@@ -33,12 +33,12 @@ class SlowModelWarning(UserWarning):
 
 
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
-    """The known name most like `name`, if any is like it."""
+    """Return the known name most like `name`, if any is like it."""
     return next(iter(get_close_matches(name[:100], list(known), 1, cutoff)), None)
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:
-    """The end of a sentence: the nearest name, or failing that all of them."""
+    """Return the end of a message that suggests the nearest name, or else lists them all."""
     choices = list(known)
     if match := nearest(name, choices):
         return f"; did you mean '{match}'?"

@@ -11,7 +11,7 @@ COVERAGE = 0.9545  # of a report's expanded uncertainties: k = 2 for a normal di
 
 
 def cores() -> int:
-    """The number of cores that this process may use."""
+    """Return the number of cores that this process may use."""
     if not threads_can_start():
         return 1
     if hasattr(os, "sched_getaffinity"):
@@ -20,7 +20,7 @@ def cores() -> int:
 
 
 def threads_can_start() -> bool:
-    """Whether this Python has threads. In a browser it has none."""
+    """Tell whether this Python has threads. In a browser it has none."""
     try:
         threading.Thread().start()
     except RuntimeError:
@@ -29,7 +29,7 @@ def threads_can_start() -> bool:
 
 
 def free_memory() -> int:
-    """The bytes that are free, or without psutil all that this Python can address."""
+    """Return the bytes that are free, or without psutil all that this Python can address."""
     try:
         import psutil
     except ImportError:

@@ -11,6 +11,6 @@ def as_text(text: object) -> str:
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> str:
-    """A Markdown table; `align` holds an `l` or an `r` for each column."""
+    """Return a Markdown table. `align` holds an `l` or an `r` for each column."""
     rule = [":--" if side == "l" else "--:" for side in align]
     return "\n".join("| " + " | ".join(row) + " |" for row in [header, rule, *rows])

@@ -8,15 +8,21 @@ made from those numbers alone, so it is the same after a result has been saved a
 
 import hashlib
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pbuq_lite.arrays import Array
 from pbuq_lite.estimate import Estimate
 from pbuq_lite.uncertainty.account import Account, Origin
 
-Piece = tuple[str, str, str]  # its name, and digests of its mass and of that mass's uncertainty
+# For each quantity that the reference's certificate states, what identifies it besides the area.
+_CERTIFIED = {
+    "reference_area": [],
+    "reference_distortion": ["reference_distortion"],
+    "reference_pressure_error": [f"reference_pressure_uncertainty{x}" for x in ("", "_slope")],
+}
 
 
 def digest(*parts: ArrayLike) -> str:
@@ -25,57 +31,60 @@ def digest(*parts: ArrayLike) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
-def pieces_of(names: Sequence[str], masses: ArrayLike, uncertainties: ArrayLike) -> list[Piece]:
-    """Return what identifies each piece of a mass set."""
-    rows = zip(names, np.ravel(masses), np.ravel(uncertainties), strict=True)
-    return [(name.casefold(), digest(mass), digest(u)) for name, mass, u in rows]
+def key_of(name: str, quantities: Mapping[str, Estimate], record: str) -> Hashable:
+    """Return the key of a quantity. Unless a certificate states it, it belongs to the `record`."""
+    if name in _CERTIFIED:
+        return name, *(digest(*quantities[each]) for each in ["reference_area", *_CERTIFIED[name]])
+    return name, record, digest(quantities[name].uncertainty)
 
 
-def origin(
-    key: Hashable,
-    name: str | Array,
-    values: ArrayLike,
-    covariance: Array,
-    kinds: ArrayLike = "normal",
-) -> Origin:
-    """Make an origin whose identity was inferred, and not declared by the user."""
-    described = " and ".join(np.ravel(name))
-    return Origin(
-        covariance,
-        key,
-        names=name,
-        values=np.ravel(values),
-        distributions=np.asarray(kinds),
-        undeclared={key: described},
+def piece_keys(
+    sets: list[tuple[Sequence[str], Estimate]], chain: Mapping[str, Any]
+) -> list[Hashable]:
+    """Return a key for each piece of the last of these mass `sets`, each given with its names.
+
+    Two balances in a chain of calibrations may have pieces with the same name and numbers. Those
+    are not the same piece. So a key also counts its like in the sets before: the other `sets`, and
+    the references of the earlier results in the `chain`.
+    """
+    while "reference_mass" in (inputs := chain.get("inputs", {})).get("quantities", {}):
+        masses = Estimate(**inputs["quantities"]["reference_mass"])
+        sets, chain = (
+            [(inputs["pieces"]["reference"], masses), *sets],
+            inputs.get("reference_result", {}),
+        )
+    *earlier, own = (
+        [(name.casefold(), digest(mass, u)) for name, mass, u in zip(names, *masses, strict=True)]
+        for names, masses in sets
+    )
+    return [(piece, sum(piece in others for others in earlier)) for piece in own]
+
+
+def inferred(origin: Origin) -> Account:
+    """Return the account of an origin whose identity we infer, and which no user has declared."""
+    return Account.of(
+        replace(origin, undeclared={origin.key: " and ".join(np.ravel(origin.names))})
     )
 
 
-def certificate_key(name: str, quantities: Mapping[str, Estimate]) -> Hashable | None:
-    """Return the key of a quantity that the reference's certificate states; None for any other."""
-    size = [f"reference_pressure_uncertainty{ending}" for ending in ("", "_slope")]
-    stated = {
-        "reference_area": [],
-        "reference_distortion": [name],
-        "reference_pressure_error": size,
-    }
-    if name not in stated:
-        return None
-    return name, *(digest(*quantities[each]) for each in ["reference_area", *stated[name]])
-
-
-def vector_account(
-    name: str, estimate: Estimate, keys: Sequence[Hashable], kinds: Sequence[str], r: float
-) -> Account:
-    """Return the account of a vector, such as a mass set, whose elements each have a key.
+def by_element(vector: Origin, keys: Sequence[Hashable], r: float) -> Account:
+    """Split a vector, such as a mass set, into an origin for each element, with these `keys`.
 
     A correlation `r` between any two elements is an error that all have in common, with the
     fraction r of each one's variance. The first element, a set's piston, identifies it.
     """
-    values, u = np.ravel(estimate.value), np.ravel(estimate.uncertainty)
-    kind, columns = np.broadcast_to(kinds, u.size), np.eye(u.size)
-    terms = [
-        (origin((key, r), name, values[i], (1 - r) * u[[i]] ** 2, kind[i]), columns[:, [i]])
-        for i, key in enumerate(keys)
-    ]
-    common = origin((keys[0], r, "common"), name, np.nan, np.array([r]))
-    return Account([*terms, (common, u[:, None])] if r else terms)
+    u, values, kinds = vector.uncertainties, vector.each("values"), vector.each("distributions")
+    terms, columns = [], np.eye(u.size)
+    for i, key in enumerate(keys):
+        own = Origin(
+            (1 - r) * u[[i]] ** 2,
+            (key, r),
+            names=vector.names,
+            values=values[i],
+            distributions=kinds[i],
+        )
+        terms += inferred(own).mapped(columns[:, [i]]).terms
+    if r:
+        common = Origin(np.array([r]), (keys[0], r, "common"), names=vector.names)
+        terms += inferred(common).mapped(u[:, None]).terms
+    return Account(terms)

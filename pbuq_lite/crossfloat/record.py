@@ -1,8 +1,8 @@
 """The record of a cross-float, in SI units and °C."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
@@ -13,7 +13,7 @@ from pbuq_lite.crossfloat.named_fluids import Fluid, named_fluid
 from pbuq_lite.crossfloat.schema import MASSES, POINTS
 from pbuq_lite.errors import InputError, did_you_mean
 from pbuq_lite.estimate import Estimate
-from pbuq_lite.uncertainty.account import Account, LinkedEstimate
+from pbuq_lite.uncertainty.account import Account, LinkedEstimate, Origin
 from pbuq_lite.uncertainty.distributions.correlated import Correlated
 from pbuq_lite.uncertainty.distributions.stated import distributed
 from pbuq_lite.uncertainty.model.sharing import Shared
@@ -76,18 +76,18 @@ class CrossFloat:
 
     @cached_property
     def trimmed_side(self) -> str:
-        """Where the sensitivity was found: on the test balance, unless only the other has trims."""
+        """The balance that the trims were put on: the test one, unless only the other has any."""
         trims = [self.quantities.get(f"{side}_trim", Estimate(0, 0)).value for side in SIDES]
         return "reference" if np.any(trims[0]) and not np.any(trims[1]) else "test"
 
     def __getitem__(self, name: str) -> Estimate:
         if name not in self.quantities:
             raise InputError(f"no quantity is named {name!r}{did_you_mean(name, self.quantities)}")
-        estimate, account = self.quantities[name], self._accounts.get(name)
-        if account is None:
-            return estimate
-        linked = LinkedEstimate.of(estimate.value, account, estimate.uncertainty)
-        linked.is_result = name in self._calibrated or name in self._correlated
+        value, u = self.quantities[name]
+        if not np.any(u):
+            return self.quantities[name]
+        linked = LinkedEstimate.of(value, partial(self._account, name), u)
+        linked.is_result = name in self._calibrated or bool(self._correlation(name))
         return linked
 
     @cached_property
@@ -96,92 +96,63 @@ class CrossFloat:
         values = (x.value for _, x in sorted(self.quantities.items()) if np.any(x.value))
         return origins.digest(*values, *(self.loads[side] for side in SIDES))
 
-    @cached_property
-    def _calibrated(self) -> dict[str, Account]:
-        """The accounts of the reference's parameters, if they are an earlier calibration's."""
-        parameters = ["area", "distortion", *self.reference_result.get("extra", ())]
-        names = [f"reference_{name}" for name in parameters] if self.reference_result else []
-        accounts = {name: getattr(self.quantities[name], "account", None) for name in names}
-        return {
-            name: account.with_origins(names="reference_calibration")
-            for name, account in accounts.items()
-            if account
-        }
+    @property
+    def _calibrated(self) -> list[str]:
+        """The names of the reference's parameters, if an earlier calibration supplied them."""
+        extra = [f"reference_{name}" for name in self.reference_result.get("extra", ())]
+        return [*_PAIR, *extra] if self.reference_result else []
 
-    @cached_property
-    def _correlated(self) -> dict[str, Correlated]:
-        """The group of each quantity whose elements are correlated, or which is one of a pair."""
-        groups = {
-            name: Correlated(value, u, r)
-            for name, (value, u) in self.quantities.items()
-            if (r := self.correlations.get(f"{name}_correlation"))
-        }
-        if (r := self.correlations.get("reference_correlation")) and not self._calibrated:
-            values, uncertainties = zip(*(self.quantities[name] for name in _PAIR), strict=True)
-            groups |= dict.fromkeys(_PAIR, Correlated(values, uncertainties, r))
-        return groups
+    def _correlation(self, name: str) -> float:
+        """Return the correlation of a quantity's elements, or that with the other of its pair."""
+        in_pair = name in _PAIR and not self.reference_result
+        return self.correlations.get(
+            "reference_correlation" if in_pair else f"{name}_correlation", 0
+        )
 
-    @cached_property
-    def _accounts(self) -> dict[str, Account]:
-        """The account of each uncertain quantity. The module `origins` explains their keys."""
-        accounts, pieces = {}, self._piece_keys()
-        for name, (value, u) in self.quantities.items():
-            if not np.any(u):
-                continue
-            kinds = self.distributions.get(name, ("normal",))
-            record = self.identity if np.ndim(value) else self.part_of or self.identity
-            key = origins.certificate_key(name, self.quantities) or (
-                name,
-                record,
-                origins.digest(u),
-            )
-            r = self.correlations.get(f"{name}_correlation", 0.0)
-            if name in pieces or r:
-                keys = pieces.get(name) or [(key, i) for i in range(np.size(value))]
-                accounts[name] = origins.vector_account(name, Estimate(value, u), keys, kinds, r)
-            else:
-                accounts[name] = Account.of(
-                    origins.origin(key, name, value, np.ravel(u) ** 2, kinds)
-                )
-        if pair := self._correlated.get(_PAIR[0]):
-            key = (
-                origins.certificate_key(_PAIR[1], self.quantities),
-                origins.digest(pair.correlation),
-            )
-            both = Account.of(origins.origin(key, np.array(_PAIR), pair.values, pair.cov()))
-            accounts |= {name: both[[i]] for i, name in enumerate(_PAIR)}
-        return accounts | self._calibrated
+    def _pair(self) -> Shared:
+        """Return the reference's area and distortion as one input, for when they are correlated."""
+        values, u = np.transpose([self.quantities[name] for name in _PAIR])
+        pair = Correlated(values, u, r := self._correlation(_PAIR[0]))
+        key = origins.key_of(_PAIR[1], self.quantities, ""), r
+        origin = Origin(pair.cov(), key, names=np.array(_PAIR), values=values)
+        return Shared(pair, origins.inferred(origin))
 
-    def _piece_keys(self) -> dict[str, list[Hashable]]:
-        """Return the keys of both mass sets.
-
-        Two balances of one chain of calibrations may have pieces with the same name and numbers.
-        Those are not the same piece, so a key also counts the earlier balances that had its like.
-        """
-        earlier: list[origins.Piece] = []
-        result = self.reference_result
-        while inputs := result.get("inputs"):
-            masses = inputs["quantities"]["reference_mass"]
-            earlier += origins.pieces_of(inputs["pieces"]["reference"], *masses.values())
-            result = inputs.get("reference_result", {})
-        keys: dict[str, list[Hashable]] = {}
-        for side in SIDES:
-            pieces = origins.pieces_of(self.pieces[side], *self.quantities[f"{side}_mass"])
-            keys[f"{side}_mass"] = [(piece, earlier.count(piece)) for piece in pieces]
-            earlier += pieces
-        return keys
+    def _account(self, name: str) -> Account:
+        """Return the account of one quantity. The module `origins` explains what it shares."""
+        value, u = estimate = self.quantities[name]
+        r = self._correlation(name)
+        if name in self._calibrated and (earlier := getattr(estimate, "account", None)):
+            return earlier.with_origins(names="reference_calibration")
+        if name in _PAIR and r:
+            return self._pair().account[[_PAIR.index(name)]]
+        key = origins.key_of(
+            name, self.quantities, self.identity if np.ndim(u) else self.part_of or self.identity
+        )
+        kinds = np.array(self.distributions.get(name, "normal"))
+        origin = Origin(
+            np.ravel(u) ** 2, key, names=name, values=np.ravel(value), distributions=kinds
+        )
+        if (side := name.removesuffix("_mass")) in SIDES:
+            sides = SIDES[: SIDES.index(side) + 1]
+            sets: list = [(self.pieces[each], self.quantities[f"{each}_mass"]) for each in sides]
+            return origins.by_element(origin, origins.piece_keys(sets, self.reference_result), r)
+        return (
+            origins.by_element(origin, [(key, i) for i in range(np.size(u))], r)
+            if r
+            else origins.inferred(origin)
+        )
 
     def with_values(self, **values: Any) -> Self:
-        """A copy with other values for the named quantities."""
+        """Return a copy with other values for the named quantities."""
         return self._with("value", {name: finite(name, new) for name, new in values.items()})
 
     def with_uncertainties(self, **uncertainties: Any) -> Self:
-        """A copy with other standard uncertainties for the named quantities."""
+        """Return a copy with other standard uncertainties for the named quantities."""
         checked = {name: non_negative(f"u({name})", new) for name, new in uncertainties.items()}
         return self._with("uncertainty", checked)
 
     def select(self, points: Iterable[int]) -> Self:
-        """A copy with only the points at these indices, and only the pieces that they use."""
+        """Return a copy with only the points at these indices, and the pieces that they use."""
         rows = list(points)
         if not rows or not all(-len(self.points) <= row < len(self.points) for row in rows):
             raise InputError(f"points must be one or more indices from 0 to {len(self.points) - 1}")
@@ -215,34 +186,30 @@ class CrossFloat:
         )
 
     def values(self) -> dict[str, Any]:
-        """The estimates, shaped as one trial of the measurement model."""
+        """Return the estimates, shaped as one trial of the measurement model."""
         return {
             name: np.asarray(estimate.value)[..., None]
             for name, estimate in self.quantities.items()
         }
 
     def inputs(self) -> dict[Any, Any]:
-        """The quantities as inputs for `propagate` and `monte_carlo`.
+        """Return the quantities as inputs for `propagate` and `monte_carlo`.
 
         A quantity of the site, a balance or a mass piece is one input, however many points use it.
         Each is `shared` with everything else that is computed from this record.
         """
-        return dict(self._inputs)
-
-    @cached_property
-    def _inputs(self) -> dict[Any, Any]:
         inputs: dict[Any, Any] = self.values()
-        for name, account in self._accounts.items():
-            kinds = self.distributions.get(name, ("normal",))
-            if name in self._calibrated:
+        for name, (value, u) in self.quantities.items():
+            r = self._correlation(name)
+            if name in _PAIR and r:
+                del inputs[name]
+                inputs[_PAIR] = self._pair()
+            elif name in self._calibrated and np.any(u):
                 inputs[name] = self[name]
-            else:
-                given = self._correlated.get(name) or distributed(*self.quantities[name], kinds)
-                inputs[name] = Shared(given, account)
-        if pair := self._correlated.get(_PAIR[0]):
-            first, second = (inputs.pop(name).account for name in _PAIR)
-            both = first.mapped(np.eye(2, 1)) + second.mapped(np.eye(2, 1, -1))
-            inputs[_PAIR] = Shared(pair, both)
+            elif np.any(u):
+                kinds = self.distributions.get(name, ("normal",))
+                given = Correlated(value, u, r) if r else distributed(value, u, kinds)
+                inputs[name] = Shared(given, self._account(name))
         return inputs
 
     def _with(self, part: str, changes: dict[str, Array]) -> Self:

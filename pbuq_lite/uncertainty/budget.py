@@ -34,7 +34,7 @@ class Budget(list[BudgetLine]):
     """One line for each input that has an uncertainty."""
 
     def to_dataframe(self) -> Any:
-        """The budget as a pandas DataFrame, with a row for each input."""
+        """Return the budget as a pandas DataFrame, with a row for each input."""
         import pandas  # slow to load
 
         columns = [*BudgetLine._fields[:3], "distribution", "dof", *BudgetLine._fields[3:]]
@@ -92,19 +92,13 @@ def lines_by_name(account: Account, whole: Account) -> Budget:
             u, slope = origin.uncertainties[named].item(), matrix[0, named].item()
             numbers = [origin.each("values")[named].item(), u, slope, slope * u]
         line = BudgetLine._make([name, *map(float, numbers), share])
-        kinds = {
-            str(kind)
-            for origin, _, named in members
-            for kind in origin.each("distributions")[named]
-        }
-        line.distribution, line.dof = (
-            " and ".join(sorted(kinds)),
-            float(alone.welch_satterthwaite[0]),
-        )
+        kinds = np.concatenate([o.each("distributions")[named] for o, _, named in members])
+        line.distribution = " and ".join(np.unique(kinds))
+        line.dof = float(alone.welch_satterthwaite[0])
         budget.append(line)
     return budget
 
 
 def _number(value: float, spec: str) -> str:
-    """A line that sums up many inputs has no one value."""
+    """Format a number. A line that sums up many inputs has none, and shows a dash."""
     return "–" if np.isnan(value) else format(value, spec)

@@ -72,7 +72,7 @@ class ControlledRun:
         self._controls = run["linear"].samples[:_MOST_SORTED] @ gain.T
 
     def quantiles(self, levels: Array) -> Array:
-        """A row for each probability in `levels`, and a column for each output."""
+        """Return the outputs' quantiles, with a row for each probability in `levels`."""
         count = len(self._samples)
         scores = special.ndtri((np.arange(count) + 0.5) / count)
         shifts = np.sort(self._samples, axis=0) - np.sort(self._controls, axis=0)
@@ -90,12 +90,12 @@ class ControlledRun:
 
     @property
     def tail_error(self) -> Array:
-        """About the standard error of each output's 2.5 % and 97.5 % quantiles."""
+        """The approximate standard error of each output's 2.5 % and 97.5 % quantiles."""
         return 6 * split_covariance(self._unexplained)[0] / np.sqrt(len(self._samples))
 
 
 def _quantiles_of_sum(levels: Array, parts: Array, distributions: list[str]) -> Array:
-    """Of a sum of unit variance, whose terms have the standard deviations `parts`.
+    """Return the quantiles of a sum of unit variance, given its terms' standard deviations.
 
     The characteristic functions of independent terms multiply, and a sine transform of their
     product is the distribution function.
@@ -117,7 +117,7 @@ def _quantiles_of_sum(levels: Array, parts: Array, distributions: list[str]) -> 
 
 
 def _regression(cross_covariance: Array, covariance: Array) -> Array:
-    """Least-squares coefficients on regressors of any scales, constant or repeated ones too."""
+    """Return the regression coefficients, also for constant, repeated or unscaled regressors."""
     u, correlation = split_covariance(covariance)
     scale = np.where(u > 0, u, np.inf)
     return cross_covariance / scale @ np.linalg.pinv(correlation, 1e-10, hermitian=True) / scale

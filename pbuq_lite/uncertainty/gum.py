@@ -82,7 +82,7 @@ class Propagation:
         return self._layout.shaped(self.account.coverage_factor(p))
 
     def interval(self, p: float = 0.95) -> tuple[Any, Any]:
-        """The ends of the coverage interval, value ∓ k·u."""
+        """Return the ends of the coverage interval, value ∓ k·u."""
         expanded = self.coverage_factor(p) * self.uncertainty
         return self.value - expanded, self.value + expanded
 
@@ -93,7 +93,7 @@ class Propagation:
         return lines_by_error(self._inputs.described, self._jacobian[0], self.account.variance[0])
 
     def contributions(self) -> dict[str, Any]:
-        """The uncertainty that each argument causes alone; a vector counts as one argument."""
+        """Return the uncertainty that each argument causes alone. A vector is one argument."""
         by_argument = {}
         for name, slopes in self.sensitivities.items():
             own = self._inputs.arguments == name

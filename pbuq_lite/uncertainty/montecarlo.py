@@ -103,7 +103,7 @@ class Sampler:
         self._chunk = int(np.clip(2 ** int(np.log2(2**22 / width)), 256, 32_768))
 
     def run(self, trials: int, advance: Callable[[int], object]) -> Array:
-        """The valid results of `trials` further trials, one row for each output."""
+        """Run `trials` further trials, and return the valid results with a row for each output."""
         self.check_memory(trials)
         table = np.empty((len(self.layout.labels), trials))
         starts = range(0, trials, self._chunk)
@@ -167,7 +167,7 @@ class Sampler:
 
 @contextmanager
 def _threaded_map(workers: int) -> Iterator[Callable[..., Iterator[Array]]]:
-    """A `map` on that many threads, or the plain one in a Python that has none."""
+    """Yield a `map` on that many threads, or the plain one in a Python that has none."""
     if not threads_can_start():
         yield map
         return
@@ -177,7 +177,7 @@ def _threaded_map(workers: int) -> Iterator[Callable[..., Iterator[Array]]]:
 
 
 def _enough_threads() -> int:
-    """One to a core, and a spare one that fills a core while another thread waits for the GIL."""
+    """Return one thread for each core, and a spare that runs while another waits for the GIL."""
     return cores() + 1 if cores() > 1 else 1
 
 
@@ -200,6 +200,6 @@ def _keep_freed_memory() -> None:
 
 
 def _return_freed_memory() -> None:
-    """What glibc kept for the threads, some 80 MB each, would be of no use to anything else."""
+    """Release the memory that glibc kept for the threads, some 80 MB each."""
     if sys.platform == "linux" and platform.libc_ver()[0] == "glibc":
         ctypes.CDLL(None).malloc_trim(0)

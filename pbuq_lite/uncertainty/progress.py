@@ -11,7 +11,7 @@ class _Bar(tqdm):
 
 
 def progress_bar(total: int | None, unit: str, show: bool | None = None) -> Any:
-    """A bar on standard error. Left to itself, it waits a second, so quick work shows none."""
+    """Return a progress bar. By default it waits a second, so that quick work shows none."""
     visible = _watched() if show is None else show
     return _Bar(
         total=total,

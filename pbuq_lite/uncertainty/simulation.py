@@ -38,7 +38,7 @@ class Simulation:
 
     @classmethod
     def from_samples(cls, samples: ArrayLike) -> Self:
-        """Samples that were made elsewhere, with a row for each trial. They have no seed."""
+        """Wrap samples that were made elsewhere, with a row for each trial. They have no seed."""
         array = finite("samples", samples)
         if array.ndim not in (1, 2) or len(array) < 2:
             raise InputError("samples need at least 2 rows, and a column for each output")
@@ -98,7 +98,7 @@ class Simulation:
         return split_covariance(self.covariance)[1]
 
     def interval(self, p: float = 0.95, shortest: bool = False) -> tuple[Any, Any]:
-        """The ends of the probabilistically symmetric coverage interval, or of the shortest.
+        """Return the ends of the probabilistically symmetric coverage interval, or the shortest.
 
         JCGM 101, 7.7. With several outputs, each end is an array.
         """
@@ -118,7 +118,7 @@ class Simulation:
         return self._layout.shaped(low), self._layout.shaped(high)
 
     def region(self, p: float = 0.95, shape: str = "ellipsoid") -> Region:
-        """A joint coverage region (JCGM 102, 7.7): `ellipsoid`, `rectangle` or `smallest`."""
+        """Return a coverage region (JCGM 102, 7.7): `ellipsoid`, `rectangle` or `smallest`."""
         centre = np.ravel(self.mean)
         return coverage_region(self._table, centre, self.covariance, probability("p", p), shape)
 

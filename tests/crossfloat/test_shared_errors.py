@@ -292,3 +292,19 @@ def test_a_random_chain_agrees_with_the_same_model_in_one_step(tmp_path_factory,
     assert together.uncertainty == pytest.approx([each.u for each in theirs], rel=0.005, abs=0)
     expected = [[GTC.get_correlation(one, other) for other in theirs] for one in theirs]
     np.testing.assert_allclose(together.correlation, expected, atol=0.005)
+
+
+def test_a_correlated_certificate_and_correlated_masses_count_once(example):
+    correlations = {"reference_correlation": -0.6, "test_mass_correlation": 0.5}
+    data = replace(example, correlations=correlations)
+    names = ("reference_area", "reference_distortion", "test_mass")
+    again = pb.propagate(lambda **x: x, {name: data[name] for name in names})
+    assert again.correlation[0, 1] == pytest.approx(-0.6)
+    assert again.correlation[2, 3:] == pytest.approx(0.5)
+    found = pb.calibrate(data, 1000, 1)
+    assert ppm(ratio(found.area, data["reference_area"])) == pytest.approx(4.3, abs=0.2)
+    assert sum(
+        line.share for line in found.pressure("1 2 3 4 5 21", *ROOM).budget
+    ) == pytest.approx(1)
+    with pytest.raises(pb.InputError, match="holds a Calibration"):
+        pb.propagate(lambda x: x, {"x": found})

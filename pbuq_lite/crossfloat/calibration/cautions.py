@@ -20,14 +20,14 @@ _FLUID_ERROR = 0.01  # of a density that was not measured
 
 
 def cautions(estimator: Estimator, linear: Propagation, weights: str) -> Iterator[str]:
-    """A sentence or two for each doubt."""
+    """Yield a sentence or two for each reason to doubt the calibration."""
     points, data = estimator.points, estimator.points.data
-    yield from _of_the_reference(data)
-    yield from _of_the_distortion(data, estimator.curve, linear)
-    yield from _of_the_rims(data, float(linear.value[0]))
-    yield from _of_the_fluid(data, points.pressure, points.u_area / points.area)
+    yield from _check_reference(data)
+    yield from _check_distortion(data, estimator.curve, linear)
+    yield from _check_circumferences(data, float(linear.value[0]))
+    yield from _check_fluid(data, points.pressure, points.u_area / points.area)
     if weights == "own":
-        yield from _of_the_weights(estimator, linear)
+        yield from _check_weights(estimator, linear)
     if not estimator.compares_series:
         yield (
             "Reproducibility was not tested, so the uncertainty holds nothing for it. That takes "
@@ -35,7 +35,7 @@ def cautions(estimator: Estimator, linear: Propagation, weights: str) -> Iterato
         )
 
 
-def _of_the_reference(data: CrossFloat) -> Iterator[str]:
+def _check_reference(data: CrossFloat) -> Iterator[str]:
     area, u = data["reference_area"]
     terms = (data.quantities.get(f"reference_pressure_uncertainty{x}") for x in ("", "_slope"))
     if any(term.value for term in terms if term):  # its certificate speaks of the pressure
@@ -49,7 +49,7 @@ def _of_the_reference(data: CrossFloat) -> Iterator[str]:
         )
 
 
-def _of_the_distortion(data: CrossFloat, curve: str, linear: Propagation) -> Iterator[str]:
+def _check_distortion(data: CrossFloat, curve: str, linear: Propagation) -> Iterator[str]:
     value, u = linear.value[1], linear.uncertainty[1]
     if abs(value) > _LARGEST_DISTORTION + 3 * u:
         yield "λ is far beyond that of any real balance: check the units of the areas and heights."
@@ -62,7 +62,7 @@ def _of_the_distortion(data: CrossFloat, curve: str, linear: Propagation) -> Ite
         yield "The row test, distortion is not used; it is for --curve given-distortion."
 
 
-def _of_the_rims(data: CrossFloat, test_area: float) -> Iterator[str]:
+def _check_circumferences(data: CrossFloat, test_area: float) -> Iterator[str]:
     for side, area in zip(SIDES, [data["reference_area"].value, test_area], strict=True):
         given, circle = data.quantities.get(f"{side}_circumference"), np.sqrt(4 * np.pi * area)
         if given and abs(given.value / circle - 1) > 0.05:
@@ -77,7 +77,7 @@ def _of_the_rims(data: CrossFloat, test_area: float) -> Iterator[str]:
         )
 
 
-def _of_the_fluid(data: CrossFloat, pressure: Array, u_relative: Array) -> Iterator[str]:
+def _check_fluid(data: CrossFloat, pressure: Array, u_relative: Array) -> Iterator[str]:
     fluid, highest = data.fluid, pressure.max()
     head = abs(data["reference_height"].value - data["test_height"].value)
     per_metre = data["gravity"].value / pressure  # of the pressure, for a density of 1 kg/m³
@@ -105,7 +105,7 @@ def _of_the_fluid(data: CrossFloat, pressure: Array, u_relative: Array) -> Itera
         yield "The density law of DHS is used above 500 MPa, beyond its source's range."
 
 
-def _of_the_weights(estimator: Estimator, own: Propagation) -> Iterator[str]:
+def _check_weights(estimator: Estimator, own: Propagation) -> Iterator[str]:
     full = Estimator(estimator.points, estimator.curve, "full").first_order()
     shrinks = full.uncertainty[:2] < _MUCH_SMALLER * own.uncertainty[:2]
     of_the_area = own.uncertainty[:2] * [1 / own.value[0], estimator.points.pressure.max()]

@@ -14,7 +14,7 @@ from pbuq_lite.crossfloat.schema import CURVES
 
 
 def design(curve: str, pressure: Array, inputs: Mapping[str, Any]) -> list[Any]:
-    """The terms that the coefficients multiply, to give the area that a cross-float finds."""
+    """Return the columns of the design matrix: the terms that the coefficients multiply."""
     if curve == "given-distortion":
         return [1 + inputs["test_distortion"] * pressure]
     terms: list[Any] = [1.0] if curve == "constant" else [1.0, pressure]
@@ -26,7 +26,7 @@ def design(curve: str, pressure: Array, inputs: Mapping[str, Any]) -> list[Any]:
 
 
 def parameters(curve: str, beta: Sequence[Any], inputs: Mapping[str, Any]) -> dict[str, Any]:
-    """The physical parameters for these coefficients; always an area and a distortion."""
+    """Convert coefficients to physical parameters, which always include A₀ and λ."""
     physical = {"area": beta[0], "distortion": 0 * beta[0]}
     if curve == "given-distortion":
         physical["distortion"] = physical["distortion"] + inputs["test_distortion"]
@@ -36,7 +36,7 @@ def parameters(curve: str, beta: Sequence[Any], inputs: Mapping[str, Any]) -> di
 
 
 def area_and_slopes(values: Mapping[str, float], pressure: Array) -> tuple[Array, Array]:
-    """The effective area at these pressures, and its derivative by each parameter (last axis)."""
+    """Return the area at these pressures, and its derivative by each parameter (last axis)."""
     area, second = values["area"], values.get("quadratic_distortion", 0.0)
     growth = 1 + pressure * (values["distortion"] + second * pressure)
     slopes = {

@@ -132,7 +132,7 @@ class Estimator:
         return self._effects[source] @ self._effects[source].T
 
     def _model(self, **inputs: Any) -> dict[str, Array]:
-        """From one draw of the inputs to the curve's parameters.
+        """Compute the curve's parameters for draws of the inputs.
 
         A trial's points lie within parts in 10⁴ of the estimated ones, so its own fit is the best
         fit plus the fit of its residuals. That is one matrix product, and right to second order.
@@ -148,7 +148,7 @@ class Estimator:
 
 
 def _sizes(scatter: Scatter) -> dict[str, float]:
-    """Each source's standard deviation; 0 where it is no more than rounding."""
+    """Return each source's standard deviation, or 0 where it is no more than rounding."""
     names = SOURCES["within"] | SOURCES["between"]
     sizes = {name: float(np.sqrt(getattr(scatter, field))) for name, field in names.items()}
     return {name: size if size > 10 * ROUNDING else 0.0 for name, size in sizes.items()}

@@ -1,6 +1,15 @@
-"""The parts of a calibration's result. Each is a plain dict, just as `result.json` stores it."""
+"""The format of `result.json`: its parts, each a plain dict, and the checks on reading it."""
 
+import math
+from collections.abc import Iterable, Mapping
 from typing import Any, NotRequired, TypedDict
+
+from pbuq_lite.crossfloat.schema import CURVES
+from pbuq_lite.errors import InputError
+from pbuq_lite.estimate import Estimate
+from pbuq_lite.uncertainty.distributions.joint_summary import summary_from
+
+FORMAT = 1
 
 
 class ScatterPart(TypedDict):
@@ -10,7 +19,7 @@ class ScatterPart(TypedDict):
     #: `floating` at the lowest pressure, from where it falls as 1/P; or `series`.
     sizes: dict[str, float]
     dof: int
-    #: Its part of the parameters' covariance.
+    #: This scatter's part of the parameters' covariance.
     covariance: list[list[float]]
     #: The same, if no point had an uncertainty of its own. It sets the coverage factor.
     observed: list[list[float]]
@@ -19,15 +28,15 @@ class ScatterPart(TypedDict):
 class TypeA(TypedDict):
     """The scatter that the stated uncertainties do not explain."""
 
-    #: Taken as one fraction of the area at every point. It serves for the weights.
+    #: The scatter as one fraction of the area at every point. It serves for the weights.
     relative_uncertainty: float
-    #: Of the residuals, against the stated uncertainties alone.
+    #: The χ² of the residuals, against the stated uncertainties alone.
     chi2: float
     #: The degrees of freedom of `chi2`.
     dof: int
-    #: Its whole part of the parameters' covariance.
+    #: The whole scatter's part of the parameters' covariance.
     covariance: list[list[float]]
-    #: Split into `within` and `between` the series. A result without it used the one fraction.
+    #: The scatter `within` and `between` the series. A result without it used the one fraction.
     parts: NotRequired[dict[str, ScatterPart]]
 
 
@@ -36,7 +45,7 @@ class FirstOrder(TypedDict):
 
     #: Standard uncertainties of the parameters.
     uncertainties: list[float]
-    #: Of A₀ and λ.
+    #: The correlation coefficient of A₀ and λ.
     correlation: float
     #: Whether the two methods' 95 % intervals agree.
     agrees: bool
@@ -45,7 +54,7 @@ class FirstOrder(TypedDict):
 
 
 class Options(TypedDict):
-    """What was asked for besides the curve."""
+    """The options of a calibration besides its curve."""
 
     #: `own` or `full`.
     weights: str
@@ -58,11 +67,11 @@ class Options(TypedDict):
 class Point(TypedDict):
     """One balance point of the cross-float."""
 
-    #: Its series and name, from the table.
+    #: The point's series and name, from the table.
     label: str
-    #: Applied to the test balance, in Pa.
+    #: The pressure applied to the test balance, in Pa.
     pressure: float
-    #: Measured, in m² at the reference temperature.
+    #: The measured area, in m² at the reference temperature.
     area: float
     #: Standard uncertainty of `area`, shared errors included.
     uncertainty: float
@@ -79,7 +88,7 @@ class Point(TypedDict):
 class CurveFit(TypedDict):
     """How well one of the curves describes the points."""
 
-    #: Its name.
+    #: The curve's name.
     curve: str
     #: Standard deviation of the residuals, as a fraction of the area.
     scatter: float
@@ -101,7 +110,7 @@ class StoredInputs(TypedDict, total=False):
 
     #: The texts of the setup table.
     settings: dict[str, str]
-    #: In SI units and °C, with standard uncertainties.
+    #: Each quantity in SI units and °C, with standard uncertainties.
     quantities: dict[str, StoredEstimate]
     #: The correlation coefficients of the setup table.
     correlations: dict[str, float]
@@ -117,3 +126,40 @@ class StoredInputs(TypedDict, total=False):
     reading_notes: list[str]
     reference_result: dict[str, Any]
     part_of: str
+
+
+def checked_fields(record: Any, names: Iterable[str]) -> dict[str, Any]:
+    """Check what was read from a `result.json`, and return its fields of these `names`."""
+    if not isinstance(record, dict) or "format" not in record:
+        raise InputError('it has no "format", so it is not a calibration\'s result')
+    if record["format"] != FORMAT:
+        raise InputError(f"its format is {record['format']!r}; a later pbuq-lite may read that")
+    given = {name: record[name] for name in names if name in record}
+    kinds = {"extra": dict, "inputs": dict, "options": dict, "points": list, "curve": str}
+    for name, kind in kinds.items():
+        if name in given and not isinstance(given[name], kind):
+            raise InputError(f"{name} is damaged; calibrate again")
+    if given.get("curve", "line") not in CURVES:
+        raise InputError(f"its curve is none of {', '.join(CURVES)}")
+    given |= {name: _estimate(record, name) for name in ("area", "distortion")}
+    given["extra"] = {name: _estimate(given["extra"], name) for name in given.get("extra", {})}
+    if "options" in given and not Options.__required_keys__ <= given["options"].keys():
+        raise InputError("options is damaged; calibrate again")
+    given["summary"] = summary_from(given["summary"]) if given.get("summary") else None
+    if not _is_number(given.get("correlation")) or abs(given["correlation"]) > 1:
+        raise InputError("correlation must be a number from -1 to 1")
+    return given
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) < 1e300 and math.isfinite(value)
+
+
+def _estimate(record: Mapping[str, Any], name: str) -> Estimate:
+    given = record.get(name)
+    pair = [given.get(part) for part in Estimate._fields] if isinstance(given, dict) else [None]
+    if not all(map(_is_number, pair)) or pair[1] < 0:  # type: ignore[operator]
+        raise InputError(
+            f'{name} needs the numbers "value" and "uncertainty", the second not negative'
+        )
+    return Estimate(*pair)

@@ -19,7 +19,7 @@ _FALSE_ALARM = 0.01  # chance that a calibration without a fault has a suspect p
 
 
 def pressure_levels(pressures: Array) -> np.ndarray:
-    """For each point, which of the distinct pressures it is at, counting from 0 for the lowest."""
+    """Number the distinct pressures from 0 for the lowest, and return each point's number."""
     levels, level, reach = np.empty(pressures.size, dtype=int), -1, 0.0
     for i in np.argsort(pressures):
         if pressures[i] > reach:
@@ -54,7 +54,7 @@ class Points:
         self.own = sum(own, np.zeros(count)) / self.unit**2
 
     def why_unfittable(self, curve: str) -> str | None:
-        """Why this curve cannot be fitted, if it cannot."""
+        """Return the reason why this curve cannot be fitted, or None if it can."""
         terms, where = len(CURVES[curve]), f"{self.data.source}, column reference_pieces"
         if curve == "given-distortion" and "test_distortion" not in self._values:
             return "the setup table has no row test, distortion; add it, or fit another curve"
@@ -68,7 +68,7 @@ class Points:
         return None
 
     def fit(self, curve: str, without: int | None = None) -> tuple[ExcessFit, Array]:
-        """The fit, and the factors that turn its coefficients into SI units.
+        """Return the fit, and the factors that turn its coefficients into SI units.
 
         A point to go `without` gets a coefficient of its own, the last, which is then its
         distance from the curve through all other points.
@@ -78,7 +78,7 @@ class Points:
         return fit, units
 
     def problem(self, curve: str, without: int | None = None) -> tuple[Array, Array, Array]:
-        """The scaled design matrix, its coefficients' units, and the residuals' covariance."""
+        """Return the scaled design matrix, its coefficients' units, and the covariance."""
         if curve not in CURVES:
             raise InputError(f"there is no curve {curve!r}{did_you_mean(curve, CURVES)}")
         if cause := self.why_unfittable(curve):
@@ -95,7 +95,11 @@ class Points:
         return matrix / size, self.unit / size, covariance
 
     def scores(self, curve: str) -> tuple[list[float | None], list[bool]]:
-        """Each point's distance from the others' curve, in uncertainties, and if it is suspect."""
+        """Return each point's externally studentised residual, and whether it is suspect.
+
+        That is its distance from the curve through the other points, in standard uncertainties.
+        The limit is Student's, with Bonferroni's correction for the number of points.
+        """
         count = self.area.size
         if count < len(CURVES[curve]) + 2:
             return [None] * count, [False] * count
@@ -104,7 +108,7 @@ class Points:
         return score.tolist(), (np.abs(score) > limit).tolist()
 
     def goodness_of_fit(self, curve: str) -> CurveFit:
-        """How well a curve does, and how likely its last term would be if it were really zero."""
+        """Return a curve's residual scatter, and the p-value of its last term."""
         fit = self.fit(curve)[0]
         chance = None
         if len(CURVES[curve]) > 1:

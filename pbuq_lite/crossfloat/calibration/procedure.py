@@ -39,7 +39,7 @@ def calibrate(
     workers: int | None = None,
     progress: bool | None = None,
 ) -> Calibration:
-    """The test balance's area and distortion coefficient, with their uncertainties.
+    """Find the test balance's area and distortion coefficient, with their uncertainties.
 
     The values are those of the fit at the inputs' estimates. The uncertainties come from Monte
     Carlo trials that each draw a shared input once, and are checked against first order. Scatter
@@ -113,7 +113,7 @@ def calibrate(
 def _estimates(
     curve: str, linear: Propagation, run: ControlledRun
 ) -> tuple[dict[str, Estimate], Array]:
-    """The curve's parameters by name, and their covariance."""
+    """Return the curve's parameters by name, and their covariance."""
     # Where no uncertain input reaches a parameter, its samples differ only by rounding.
     uncertain = linear.uncertainty > 0
     covariance = np.where(np.outer(uncertain, uncertain), run.covariance, 0.0)
@@ -123,7 +123,10 @@ def _estimates(
 
 
 def _cross_check(linear: Propagation, run: ControlledRun) -> tuple[FirstOrder, list[str]]:
-    """JCGM 101's test of the 95 % intervals to two digits, with room for this run's noise."""
+    """Compare both methods' 95 % intervals to two digits, as in JCGM 101, clause 8.
+
+    The tolerance is widened by four standard errors of this run. Returns the check and any doubts.
+    """
     # Positive where an end by Monte Carlo lies further out.
     beyond = (run.quantiles(_TAILS) - linear.interval()) * np.array([[-1], [1]])
     tolerance = np.array([numerical_tolerance(u, 2) for u in linear.uncertainty])

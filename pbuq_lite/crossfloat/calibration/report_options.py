@@ -9,7 +9,7 @@ from pbuq_lite.tables.units import conversion
 def for_report(
     earlier: Options | None, coverage: float | str | None, pressure_unit: str
 ) -> Options:
-    """The `earlier` options, with any other choices that are given."""
+    """Return the `earlier` options, with any other choices that are given."""
     options = (
         earlier.copy() if earlier else Options(weights="own", coverage=COVERAGE, pressure_unit="")
     )
@@ -20,7 +20,7 @@ def for_report(
 
 
 def coverage_probability(given: float | str) -> float:
-    """From 0.95, 95 or "95 %"."""
+    """Read a coverage probability that is written as 0.95, 95 or "95 %"."""
     text = str(given).strip()
     try:
         number = float(text.removesuffix("%").replace(",", "."))
@@ -35,14 +35,14 @@ def coverage_probability(given: float | str) -> float:
 
 
 def unit_for(options: Options | None, highest: float) -> tuple[str, float]:
-    """The unit in which to show pressures up to the `highest`, and its size in Pa."""
+    """Return the unit in which to show pressures up to the `highest`, and its size in Pa."""
     if options and (unit := options["pressure_unit"]):
         return unit, pascals_in(unit)
     return ("MPa", 1e6) if highest >= 2e6 else ("kPa", 1e3)
 
 
 def pascals_in(unit: str) -> float:
-    """The size of a unit of pressure."""
+    """Return the size of a unit of pressure in pascals."""
     try:
         return conversion(unit, "Pa").scale
     except InputError as error:

@@ -1,10 +1,10 @@
-"""The result of a calibration, and its stored form, `result.json`."""
+"""The result of a calibration, and what can be computed from it."""
 
 import json
 import math
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property, partial
 from pathlib import Path
@@ -17,18 +17,20 @@ from pbuq_lite.arrays import Array, finite
 from pbuq_lite.crossfloat.calibration.curves import area_and_slopes
 from pbuq_lite.crossfloat.calibration.estimator import Estimator
 from pbuq_lite.crossfloat.calibration.json_schema import (
+    FORMAT,
     CurveFit,
     FirstOrder,
     Options,
     Point,
     StoredInputs,
     TypeA,
+    checked_fields,
 )
 from pbuq_lite.crossfloat.calibration.measured_points import Points
 from pbuq_lite.crossfloat.calibration.parameter_errors import matched, stored_scatter
 from pbuq_lite.crossfloat.calibration.report_options import unit_for
 from pbuq_lite.crossfloat.calibration.stored_inputs import from_stored
-from pbuq_lite.crossfloat.schema import CURVES, SAME_PRESSURE
+from pbuq_lite.crossfloat.schema import SAME_PRESSURE
 from pbuq_lite.crossfloat.use.load_for_target import Load, find_load
 from pbuq_lite.crossfloat.use.pressure_from_load import (
     CalibratedBalance,
@@ -41,16 +43,14 @@ from pbuq_lite.estimate import Estimate
 from pbuq_lite.tables.grid import MOST_BYTES
 from pbuq_lite.uncertainty.account import Account, LinkedEstimate
 from pbuq_lite.uncertainty.distributions.correlated import split_covariance
-from pbuq_lite.uncertainty.distributions.joint_summary import JointSummary, summary_from
+from pbuq_lite.uncertainty.distributions.joint_summary import JointSummary
 from pbuq_lite.uncertainty.gum import propagate
 from pbuq_lite.uncertainty.notation import concise
-
-FORMAT = 1
 
 
 @dataclass(frozen=True, repr=False)
 class Calibration:
-    """What `calibrate` finds, in SI units with standard uncertainties.
+    """The parameters of a balance that `calibrate` finds, in SI units with standard uncertainties.
 
     `type_a`, `first_order`, `points`, `curves` and `inputs` hold plain dicts, whose keys the
     reference page on `result.json` describes.
@@ -60,17 +60,17 @@ class Calibration:
     area: Estimate
     #: λ, in 1/Pa.
     distortion: Estimate
-    #: Of A₀ and λ.
+    #: The correlation coefficient of A₀ and λ.
     correlation: float
     #: The name of the curve that was fitted.
     curve: str = "line"
     #: The curve's third parameter, if it has one.
     extra: dict[str, Estimate] = field(default_factory=dict)
-    #: Of all `parameters`, by Monte Carlo.
+    #: The covariance matrix of all `parameters`, by Monte Carlo.
     covariance: list[list[float]] | None = None
     #: The scatter that the stated uncertainties do not explain.
     type_a: TypeA | None = None
-    #: The check on Monte Carlo.
+    #: The result to first order, as a check on Monte Carlo.
     first_order: FirstOrder | None = None
     #: For each source, its contribution to each parameter's uncertainty.
     budget: dict[str, list[float]] = field(default_factory=dict)
@@ -88,7 +88,7 @@ class Calibration:
     trials: int | None = None
     #: The seed that repeats them.
     seed: int | None = None
-    #: That of pbuq-lite.
+    #: The version of pbuq-lite that made it.
     version: str | None = None
     #: The weights, and the choices for the report.
     options: Options | None = None
@@ -125,7 +125,7 @@ class Calibration:
         return {"area": self.area, "distortion": self.distortion, **self.extra}
 
     def area_at(self, pressure: ArrayLike) -> Estimate:
-        """The effective area (m²) at an applied pressure (Pa) and the reference temperature."""
+        """Return the effective area (m²) at a pressure (Pa) and the reference temperature."""
         values = {name: estimate.value for name, estimate in self.parameters.items()}
         area, slopes = area_and_slopes(values, finite("pressure", pressure))
         slopes = slopes.reshape(area.size, -1)
@@ -158,7 +158,7 @@ class Calibration:
         residual_pressure: Condition = 0.0,
         fluid_density: Condition | None = None,
     ) -> Pressure:
-        """The pressure (Pa) that the balance generates with these `pieces`, and its `budget`.
+        """Return the pressure (Pa) that these `pieces` generate, with its `budget`.
 
         `pieces` are names, or one text as in the table of points. `temperature` is the piston's
         own, in °C. `air_density` is in kg/m³; under vacuum it is 0, and the `residual_pressure`
@@ -193,7 +193,7 @@ class Calibration:
         residual_pressure: Condition = 0.0,
         fluid_density: Condition | None = None,
     ) -> Load:
-        """The `pieces` and the `trim` (kg) that generate a `target` pressure (Pa).
+        """Return the `pieces` and the `trim` (kg) that generate a `target` pressure (Pa).
 
         The conditions are those of `pressure`. The pieces that were on the piston at every point
         of the calibration are taken to be the piston and its carrier, and stay on.
@@ -260,7 +260,7 @@ class Calibration:
             warnings.warn(f"the balance is used {outside}", RangeWarning, stacklevel=3)
 
     def to_json(self) -> str:
-        """The text of `result.json`."""
+        """Return the text of `result.json`."""
         record = {"format": FORMAT} | {part.name: getattr(self, part.name) for part in fields(self)}
         record |= {
             "area": self.area._asdict(),
@@ -286,24 +286,7 @@ class Calibration:
 
     @classmethod
     def _from_record(cls, record: Any) -> Self:
-        if not isinstance(record, dict) or "format" not in record:
-            raise InputError('it has no "format", so it is not a calibration\'s result')
-        if record["format"] != FORMAT:
-            raise InputError(f"its format is {record['format']!r}; a later pbuq-lite may read that")
-        given = {part.name: record[part.name] for part in fields(cls) if part.name in record}
-        kinds = {"extra": dict, "inputs": dict, "options": dict, "points": list, "curve": str}
-        for name, kind in kinds.items():
-            if name in given and not isinstance(given[name], kind):
-                raise InputError(f"{name} is damaged; calibrate again")
-        if given.get("curve", "line") not in CURVES:
-            raise InputError(f"its curve is none of {', '.join(CURVES)}")
-        given |= {name: _estimate(record, name) for name in ("area", "distortion")}
-        given["extra"] = {name: _estimate(given["extra"], name) for name in given.get("extra", {})}
-        if "options" in given and not Options.__required_keys__ <= given["options"].keys():
-            raise InputError("options is damaged; calibrate again")
-        given["summary"] = summary_from(given["summary"]) if given.get("summary") else None
-        if not _is_number(given.get("correlation")) or abs(given["correlation"]) > 1:
-            raise InputError("correlation must be a number from -1 to 1")
+        given = checked_fields(record, [part.name for part in fields(cls)])
         try:
             return cls(**given)
         except (AttributeError, KeyError, TypeError, ValueError):
@@ -351,17 +334,3 @@ def _contradiction(used: str, other: str) -> str:
     )
     warnings.warn(text, UncertaintyWarning, stacklevel=4)
     return text
-
-
-def _is_number(value: Any) -> bool:
-    return type(value) in (int, float) and abs(value) < 1e300 and math.isfinite(value)
-
-
-def _estimate(record: Mapping[str, Any], name: str) -> Estimate:
-    given = record.get(name)
-    pair = [given.get(part) for part in Estimate._fields] if isinstance(given, dict) else [None]
-    if not all(map(_is_number, pair)) or pair[1] < 0:  # type: ignore[operator]
-        raise InputError(
-            f'{name} needs the numbers "value" and "uncertainty", the second not negative'
-        )
-    return Estimate(*pair)

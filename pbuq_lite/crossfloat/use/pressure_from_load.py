@@ -112,7 +112,7 @@ class CalibratedBalance:
         return pressure
 
     def value(self, positions: Sequence[int], trim: float, conditions: Conditions) -> float:
-        """The pressure alone, for conditions that are plain numbers."""
+        """Return the pressure without its uncertainty, for conditions that are plain numbers."""
         inputs = {name: x for name, x in self.data.values().items() if name in _LASTING}
         inputs |= {name: x.value for name, x in self._parameters.items()}
         inputs |= self._given(conditions, 0.0) | {"trim" + IN_USE: trim}
@@ -154,7 +154,7 @@ class CalibratedBalance:
         return (applied_pressure(piston, inputs) + residual)[0]
 
     def _density_near(self, load: Array, densities: Array) -> Array:
-        """Interpolated by the load between those given for the points, or extrapolated."""
+        """Interpolate or extrapolate the fluid's density, by the load, from the points' own."""
         masses = self.data["test_mass"].value
         at, wanted = self.data.loads["test"] @ masses, (load @ masses).item()
         levels = np.unique(at)
@@ -166,7 +166,7 @@ class CalibratedBalance:
 
 
 def _estimate_of(name: str, condition: Condition | None) -> float:
-    """The value of a condition, however it is given."""
+    """Return the value of a condition, however it is given."""
     try:
         value = propagate(ForArrays(lambda **x: x[name] + 0.0), {name: condition}).value
     except TypeError:

@@ -57,13 +57,13 @@ class Source:
         return sum(math.prod(shape) for shape in self.shapes.values())
 
     def elements(self) -> Iterator[tuple[str, str]]:
-        """For each element, the argument that it belongs to and its own label."""
+        """Yield for each element the argument that it belongs to, and its own label."""
         for name, shape in self.shapes.items():
             for index in np.ndindex(shape):
                 yield name, f"{name}{list(index)}" if index else name
 
     def arguments(self, block: Array) -> dict[str, Array]:
-        """The model's keyword arguments, from one row per element and one column per trial."""
+        """Split a block, with a row for each element, into the model's keyword arguments."""
         arguments, start = {}, 0
         for name, shape in self.shapes.items():
             stop = start + math.prod(shape)
@@ -72,7 +72,7 @@ class Source:
 
 
 def shapes_of(key: Key, shape: tuple[int, ...]) -> dict[str, tuple[int, ...]]:
-    """One name takes the whole input; a tuple of names takes one element each."""
+    """Return each argument's shape. One name takes the whole, and several an element each."""
     if isinstance(key, str):
         return {key: shape}
     if shape != (len(key),):
@@ -82,7 +82,7 @@ def shapes_of(key: Key, shape: tuple[int, ...]) -> dict[str, tuple[int, ...]]:
 
 
 def from_joint(key: Key, joint: Any) -> Source:
-    """A `Correlated`, a `JointSummary`, or SciPy's multivariate normal."""
+    """Make the source of a `Correlated`, a `JointSummary`, or SciPy's multivariate normal."""
     if not callable(joint.cov):  # SciPy's own draws fail on mixed scales
         joint = Correlated.from_covariance(joint.mean, joint.cov)
     size = np.shape(joint.rvs(size=2, random_state=0))[1]
@@ -105,7 +105,7 @@ def from_joint(key: Key, joint: Any) -> Source:
 
 
 def from_frozen(name: str, distribution: Any) -> Source:
-    """A frozen SciPy distribution, or anything else that behaves like one."""
+    """Make the source of a frozen SciPy distribution, or of anything that behaves like one."""
     family = getattr(distribution, "dist", None)
     if family is None or not hasattr(family, "pdf"):
         return _from_lookalike(name, distribution)
@@ -154,7 +154,7 @@ def from_frozen(name: str, distribution: Any) -> Source:
 
 
 def from_random_variable(name: str, variable: Any) -> Source:
-    """One of SciPy's newer distribution objects, such as `stats.Normal`."""
+    """Make the source of one of SciPy's newer distribution objects, such as `stats.Normal`."""
     limits = variable.support()
     if np.isnan(limits).any():
         raise InputError(f"input {name} has parameters that its distribution does not allow")
@@ -218,7 +218,7 @@ def from_account(
 
 
 def _symmetric(errors: Account) -> Array:
-    """The covariance, without the rounding that would make it an impossible one."""
+    """Return the covariance, without the rounding that would make it an impossible one."""
     covariance, u = errors.covariance, np.sqrt(errors.variance)
     bound = np.outer(u, u)
     return np.where(np.eye(u.size), bound, np.clip((covariance + covariance.T) / 2, -bound, bound))

@@ -79,7 +79,10 @@ class InputVector:
 
 
 def _ensembles(covariance: Array, dof: Array, groups: Array) -> Array:
-    """Correlated inputs with the same degrees of freedom count as observed together too."""
+    """Number the sets of inputs whose uncertainties come from the same observations.
+
+    Those are the members of one of the `groups`, and correlated inputs with the same `dof`.
+    """
     finite = np.flatnonzero(np.isfinite(dof))
     ensembles = np.full(dof.size, -1)
     if finite.size:

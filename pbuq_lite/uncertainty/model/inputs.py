@@ -88,10 +88,12 @@ def parse_inputs(inputs: Inputs, *, to_draw: bool = False) -> tuple[list[Source]
 
 def _account_of(given: Any) -> Account | None:
     account = getattr(given, "account", None)
-    return account if isinstance(account, Account) else None
+    is_quantity = hasattr(given, "value") or hasattr(given, "mean") or isinstance(given, Shared)
+    return account if isinstance(account, Account) and is_quantity else None
 
 
 def _source(key: Key, given: Any) -> Source | None:
+    """Return the source for a distribution or an `Estimate`, and None for anything else."""
     if hasattr(given, "freeze"):
         raise InputError(f"input {key} needs its parameters, as in stats.norm(10, 0.1)")
     if isinstance(given, type) and hasattr(given, "icdf"):
@@ -115,12 +117,10 @@ def _one_source(members: dict[Key, tuple[Any, Source | None]]) -> Source:
     shapes: dict[str, tuple[int, ...]] = {}
     values: list[Array] = []
     for key, (given, source) in members.items():
-        if source:
-            value = (
-                source.moments().values
-                if source.has_variance
-                else given.account.terms[0][0].each("values")
-            )
+        if source and source.has_variance:
+            value = source.moments().values
+        elif source:
+            value = given.account.terms[0][0].each("values")
         else:
             value = np.asarray(given.value if hasattr(given, "value") else given.mean, dtype=float)
         shapes |= source.shapes if source else draws.shapes_of(key, value.shape)
@@ -134,7 +134,7 @@ def _one_source(members: dict[Key, tuple[Any, Source | None]]) -> Source:
 
 
 def _constant(name: str, given: Any) -> Any:
-    """An exact number or array, or a setting such as a text or a function."""
+    """Check and return a constant: an exact number or array, or a setting such as a text."""
     _check_exact(name, given)
     if isinstance(given, float | np.floating | np.ndarray):
         require(given == given, f"input {name}", given, "be a number")
