@@ -217,7 +217,7 @@ def calibrate(
     save({out / name: text for name, text in files.items()}, force)
     click.echo(f"{result} (standard uncertainties in brackets)")
     for caution in cautions(result):
-        _echo_text(f"Note: {caution}")
+        _echo_printable(f"Note: {caution}")
     click.echo(f"Wrote {page}, {rerunnable} and {stored}")
 
 
@@ -258,13 +258,13 @@ def pressure(
     rows = pressures.pressure_rows(calibration, usage)
     widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
     for row in rows:
-        _echo_text("  ".join(map(str.ljust, row, widths)).rstrip())
+        _echo_printable("  ".join(map(str.ljust, row, widths)).rstrip())
     for remark in usage.remarks:
-        _echo_text(f"Note: {remark}")
+        _echo_printable(f"Note: {remark}")
     click.echo(f"Wrote {page} and {table}")
 
 
-def _echo_text(text: str) -> None:
+def _echo_printable(text: str) -> None:
     """A user's text must not steer the terminal."""
     click.echo("".join(c for c in text if c.isprintable()))
 
@@ -329,9 +329,9 @@ def mark(folder: Path, submissions: Path, out: Path, force: bool) -> None:
     save({**marks_table.table_files(scripts, table), **pages}, force)
     for script in scripts:
         if script.status != "marked":
-            _echo_text(". ".join([f"{script.student}: {script.status}", *script.remarks]))
+            _echo_printable(". ".join([f"{script.student}: {script.status}", *script.remarks]))
     for remark in strays:
-        _echo_text(f"Note: {remark}")
+        _echo_printable(f"Note: {remark}")
     marked = sum(bool(script.answers) for script in scripts)
     click.echo(f"Marked {marked} of {len(scripts)}. Wrote {table} and {out / 'feedback'}")
 
@@ -341,8 +341,8 @@ def mark(folder: Path, submissions: Path, out: Path, force: bool) -> None:
 @_force
 def quizzes(folder: Path, force: bool) -> None:
     """Write the chapters' questions to FOLDER/quizzes.gift, which Moodle imports."""
-    from pbuq_lite.classroom.gift import gift
     from pbuq_lite.companion.notebooks import reading_order
+    from pbuq_lite.companion.quizzes import gift
     from pbuq_lite.companion.saving import save
 
     file = folder / "quizzes.gift"

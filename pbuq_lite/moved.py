@@ -25,7 +25,7 @@ _MOVES = {
     "companion.replication": "companion.ledger.replication",
     "companion.report": "report",
     "companion.report.budget": "report.budget_section",
-    "companion.report.equation": "report.equation_section",
+    "companion.report.equation": "report.budget_section",
     "companion.report.inputs": "report.inputs_section",
     "companion.report.over_the_range": "report.range_section",
     "companion.report.pressures": "report.pressures_page",

@@ -18,7 +18,7 @@ from pbuq_lite.errors import InputError
 from pbuq_lite.uncertainty.progress import progress_bar
 
 SEED_FILE = Path("keys", "class-seed.txt")
-_APART = 2.5  # the least `distance` between a key's corrected and uncorrected results
+_LEAST_DISTANCE = 2.5  # between a key's corrected and uncorrected results
 
 
 def student_files(student: str, seed: int) -> dict[Path, bytes]:
@@ -31,7 +31,7 @@ def student_files(student: str, seed: int) -> dict[Path, bytes]:
         if min(tables["points"]["test_trim [g]"]) <= 0:
             continue
         key = Key.work_out(student, laboratory.read(tables), fault)
-        if min(distance(line, key.line()) for line in key.uncorrected) >= _APART:
+        if min(distance(line, key.line()) for line in key.uncorrected) >= _LEAST_DISTANCE:
             break
 
     own, keys = Path("students", folder_name(student)), Path("keys")
@@ -44,14 +44,14 @@ def student_files(student: str, seed: int) -> dict[Path, bytes]:
     return files | {own / "answers.csv": empty_sheet(student)}
 
 
-def own_seed(student: str, seed: int) -> int:
+def student_seed(student: str, seed: int) -> int:
     """It depends only on the class's seed and the name, so a latecomer changes nobody's data."""
 
     def hashed(text: str) -> int:
         return int.from_bytes(hashlib.sha256(f"{seed} {text}".encode()).digest()[:6])
 
     own = hashed(student)
-    if numbered := re.fullmatch(r"Student (\d{1,3})", student):  # these can take turns
+    if numbered := re.fullmatch(r"Student (\d{1,3})", student):  # these get the faults in rotation
         turns = np.random.default_rng(hashed("")).permutation(len(DEALT))
         own += int(turns[int(numbered[1]) % len(DEALT)]) - own % len(DEALT)
     return own
@@ -60,7 +60,7 @@ def own_seed(student: str, seed: int) -> int:
 def class_set(students: Sequence[str], seed: int, processes: int = 1) -> dict[Path, bytes]:
     """Every student's files and key, by their path within the set."""
     files = {SEED_FILE: f"{seed}\n".encode()}
-    seeds = [own_seed(student, seed) for student in students]
+    seeds = [student_seed(student, seed) for student in students]
     processes = min(processes, len(students) // 4)  # starting one takes as long as a few students
     with progress_bar(len(students), "students") as bar:
         for own in _each_students_files(students, seeds, processes):

@@ -30,11 +30,11 @@ def mark_class(folder: Path, handed_in: Path) -> tuple[list[Script], list[str]]:
     if not names:
         raise InputError(f"{folder} has no keys; give the folder that `pbuq assignment` wrote")
     submissions = Submissions(handed_in, names)
-    scripts = [_script(folder, name, submissions) for name in names]
+    scripts = [_mark_student(folder, name, submissions) for name in names]
     return scripts, submissions.remarks[""] + submissions.other_files[""]
 
 
-def _script(folder: Path, name: str, submissions: Submissions) -> Script:
+def _mark_student(folder: Path, name: str, submissions: Submissions) -> Script:
     sheets, remarks = submissions.sheets[name], submissions.remarks[name]
     try:
         key = Key.load(folder, name)
@@ -65,19 +65,13 @@ def feedback_page(script: Script) -> str:
             f"Your numbers earn {earned} of {out_of} marks. Your lecturer judges the other "
             f"{sum(JUDGED.values())}, from your report."
         )
-        rows = [
-            [
-                str(x.task),
-                x.part,
-                x.given or "–",
-                x.expected,
-                f"{x.earned} of {x.out_of}",
-                x.comment,
-            ]
-            for x in script.marks
-        ]
+        rows = []
+        for mark in script.marks:
+            score = f"{mark.earned} of {mark.out_of}"
+            cells = [mark.task, mark.part, mark.given or "–", mark.expected, score, mark.comment]
+            rows.append([as_text(cell) for cell in cells])
         headings = ["Task", "Part", "Your answer", "The key's", "Marks", "Comment"]
-        parts.append(markdown_table(headings, [list(map(as_text, row)) for row in rows], "rlllrl"))
+        parts.append(markdown_table(headings, rows, "rlllrl"))
     else:
         parts.append("Your numbers could not be marked. Please speak to your lecturer.")
     if script.status != "no key":  # those remarks are about the lecturer's files

@@ -82,19 +82,17 @@ class Key:
         """The key of the student whose folder has this `name`, in the class at `folder`."""
         file = folder / "keys" / f"{name}.json"
         if not file.exists():
-            return cls._of_first_release(file.with_suffix(".html"), folder / "students" / name)
+            return cls._from_html_key(file.with_suffix(".html"), folder / "students" / name)
         try:
             stored = json.loads(file.read_bytes())
-            if stored["format"] > FORMAT:
-                raise InputError(f"{file} is from a later pbuq-lite; update the package")
-            return cls(stored["student"], Fault(**stored["fault"]), stored["numbers"])
-        except InputError:
-            raise
+            if stored["format"] <= FORMAT:
+                return cls(stored["student"], Fault(**stored["fault"]), stored["numbers"])
         except (OSError, ValueError, KeyError, TypeError):
             raise InputError(f"{file} is not an answer key; restore it from a copy") from None
+        raise InputError(f"{file} is from a later pbuq-lite; update the package")
 
     @classmethod
-    def _of_first_release(cls, page: Path, tables: Path) -> Self:
+    def _from_html_key(cls, page: Path, tables: Path) -> Self:
         """That release stored a key only as a page, which says in words what the fault is."""
         text = page.read_text(encoding="utf-8", errors="replace")
         student = re.search(r"<strong>For (.*?)</strong>, made with the seed", text)

@@ -4,7 +4,7 @@ import math
 import re
 from typing import NamedTuple
 
-from pbuq_lite.classroom.keys import AREA_WITHIN, DISTORTION_WITHIN, Key, distance
+from pbuq_lite.classroom.keys import AREA_WITHIN, DISTORTION_WITHIN, Key, Line, distance
 from pbuq_lite.classroom.planted_faults import KINDS
 from pbuq_lite.classroom.sheets import ITEMS, Sheet
 from pbuq_lite.errors import InputError
@@ -51,30 +51,30 @@ class Marker:
         self.marks: list[Mark] = []
         self.doubts: list[str] = []
         self._doubted: set[str] = set()
-        self._one_point()
-        self._first_calibration()
-        self._fault()
-        self._result()
-        self._close("colleague", 5, 0.1 * key.numbers["colleague"])
+        self._mark_one_point()
+        self._mark_first_calibration()
+        self._mark_fault()
+        self._mark_result()
+        self._mark_number("colleague", 5, 0.1 * key.numbers["colleague"])
 
-    def _one_point(self) -> None:
+    def _mark_one_point(self) -> None:
         numbers = self._key.numbers
-        self._close("pressure", 10, 1e-6 * numbers["pressure"], ".0f")
+        self._mark_number("pressure", 10, 1e-6 * numbers["pressure"], ".0f")
         for item in CORRECTIONS:
-            self._close(item, 1, max(0.5, 0.03 * abs(numbers[item])), ".1f")
+            self._mark_number(item, 1, max(0.5, 0.03 * abs(numbers[item])), ".1f")
 
-    def _first_calibration(self) -> None:
-        line = self._line("first_")
+    def _mark_first_calibration(self) -> None:
+        line = self._read_line("first_")
         right = bool(line and min(distance(line, x) for x in self._key.uncorrected) <= 1)
-        self._add_line("first_", "A₀ and λ as the record stands", 8, right)
+        self._add_line_mark("first_", "A₀ and λ as the record stands", 8, right)
 
-    def _fault(self) -> None:
+    def _mark_fault(self) -> None:
         fault, text = self._key.fault, self._sheet.text("fault")
         letter = _LETTER.fullmatch(text)
         if text and not letter:
             self._doubt("fault", "is not one letter")
         found = bool(letter and letter[1].upper() == fault.kind)
-        self._add("fault", f"{fault.kind}. {KINDS[fault.kind].what}", 5, found)
+        self._add_mark("fault", f"{fault.kind}. {KINDS[fault.kind].what}", 5, found)
         text = self._sheet.text("place")
         places = sorted(map(int, re.findall(r"\d{1,3}", text)))
         is_placed = not fault.places or places == fault.places
@@ -83,34 +83,36 @@ class Marker:
             self._doubt("place", f"does not plainly name {KINDS[fault.kind].place}")
         expected = " and ".join(map(str, fault.places)) or "none"
         needs = "" if found else "This counts only with the right fault."
-        self._add("place", expected, 5, found and is_placed, needs)
+        self._add_mark("place", expected, 5, found and is_placed, needs)
         unit, size = KINDS[fault.kind].unit, self._key.numbers["size"]
-        given = self._number("size", unit) if found else None
+        given = self._read_number("size", unit) if found else None
         is_sized = given is not None and abs(abs(given) - size) <= size / 4
-        self._add("size", f"{size:.2f} {unit}", 5, is_sized, needs)
+        self._add_mark("size", f"{size:.2f} {unit}", 5, is_sized, needs)
 
-    def _result(self) -> None:
-        key, line = self._key, self._line("")
-        off = distance(line, key.line()) if line else float("inf")
-        from_uncorrected = min(distance(line, x) for x in key.uncorrected) if line else off
-        right = off <= 1 and off < from_uncorrected
-        comment = "The fault is still in this result." if from_uncorrected <= min(off, 1) else ""
-        self._add_line("", "A₀ and λ with the fault put right", 10, right, comment)
+    def _mark_result(self) -> None:
+        key, line = self._key, self._read_line("")
+        deviation = distance(line, key.line()) if line else float("inf")
+        from_uncorrected = min(distance(line, x) for x in key.uncorrected) if line else deviation
+        right = deviation <= 1 and deviation < from_uncorrected
+        comment = (
+            "The fault is still in this result." if from_uncorrected <= min(deviation, 1) else ""
+        )
+        self._add_line_mark("", "A₀ and λ with the fault put right", 10, right, comment)
         needs = "" if right else "This counts only with the right A₀ and λ."
-        self._close("u_area", 3, 0.1 * key.numbers["u_area"], ".1f", needs)
-        self._close("u_distortion", 1, 0.1 * key.numbers["u_distortion"], ".3f", needs)
-        self._close("correlation", 1, 0.2, ".2f", needs)
+        self._mark_number("u_area", 3, 0.1 * key.numbers["u_area"], ".1f", needs)
+        self._mark_number("u_distortion", 1, 0.1 * key.numbers["u_distortion"], ".3f", needs)
+        self._mark_number("correlation", 1, 0.2, ".2f", needs)
 
-    def _close(
+    def _mark_number(
         self, item: str, out_of: int, within: float, style: str = ".1f", barred: str = ""
     ) -> None:
         """Mark one number. If it is `barred`, that text says why it earns nothing."""
         unit, expected = ITEMS[item].unit, self._key.numbers[item]
-        given = self._number(item, unit)
+        given = self._read_number(item, unit)
         right = given is not None and abs(given - expected) <= within
         comment = "" if right or given is None else self._diagnosis(item, given, within)
         shown = f"{expected:z{style}} {unit}"
-        self._add(item, shown, out_of, right and not barred, barred or comment)
+        self._add_mark(item, shown, out_of, right and not barred, barred or comment)
 
     def _diagnosis(self, item: str, given: float, within: float) -> str:
         numbers = self._key.numbers
@@ -121,14 +123,14 @@ class Marker:
         if item.startswith("u_") and abs(given / 2 - numbers[item]) <= within:
             return "This looks like an expanded uncertainty."
         if item == "pressure":
-            off = 1e6 * (given / numbers[item] - 1)
+            deviation = 1e6 * (given / numbers[item] - 1)
             for name in CORRECTIONS:
                 for times, slip in [(1, "were left out"), (2, "had the wrong sign")]:
-                    if abs(off + times * numbers[name]) < 1:
+                    if abs(deviation + times * numbers[name]) < 1:
                         return f"It is off as if the {name} term {slip}."
         return ""
 
-    def _number(self, item: str, unit: str) -> float | None:
+    def _read_number(self, item: str, unit: str) -> float | None:
         try:
             given = self._sheet.number(item, unit)
         except InputError as error:
@@ -148,20 +150,22 @@ class Marker:
         self._doubted.add(item)
         self.doubts.append(f"{self._sheet.where(item)}: {quoted(self._sheet.text(item))} {why}")
 
-    def _line(self, prefix: str) -> tuple[float, float] | None:
+    def _read_line(self, prefix: str) -> Line | None:
         area, distortion = (
-            self._number(prefix + name, ITEMS[name].unit) for name in ("area", "distortion")
+            self._read_number(prefix + name, ITEMS[name].unit) for name in ("area", "distortion")
         )
         return None if area is None or distortion is None else (area, distortion)
 
-    def _add(self, item: str, expected: str, out_of: int, right: bool, comment: str = "") -> None:
+    def _add_mark(
+        self, item: str, expected: str, out_of: int, right: bool, comment: str = ""
+    ) -> None:
         task, question, _ = ITEMS[item]
         earned = out_of if right else 0
         given = self._sheet.text(item)
         comment = _SEE_NOTE if item in self._doubted else comment
         self.marks.append(Mark(task, question, given, expected, earned, out_of, comment))
 
-    def _add_line(
+    def _add_line_mark(
         self, prefix: str, part: str, out_of: int, right: bool, comment: str = ""
     ) -> None:
         texts = (self._sheet.text(prefix + name) for name in ("area", "distortion"))

@@ -1,14 +1,12 @@
 """The lecturer's table of marks. Marking again loses nothing that was typed into it."""
 
-import csv
-import io
 import itertools
 from pathlib import Path
 
 from pbuq_lite.classroom.feedback import Script
 from pbuq_lite.classroom.marking import JUDGED
 from pbuq_lite.classroom.sheets import IN_WORDS
-from pbuq_lite.companion.saving import inert
+from pbuq_lite.companion.saving import inert, spreadsheet_csv
 from pbuq_lite.tables.faults import Faults
 from pbuq_lite.tables.text_files import load_csv
 
@@ -21,14 +19,14 @@ def table_files(scripts: list[Script], table: Path) -> dict[Path, bytes]:
     """The new `table`, with the judged marks of the old. If they differ, a copy of the old too."""
     if not table.exists():
         return {table: _as_csv(scripts, {})}
-    files = {table: _as_csv(scripts, _judged_marks(table))}
+    files = {table: _as_csv(scripts, _read_judged_marks(table))}
     if (old := table.read_bytes()) != files[table]:
         copies = (table.with_stem(f"{table.stem}-earlier-{n}") for n in itertools.count(1))
         files[next(copy for copy in copies if not copy.exists())] = old
     return files
 
 
-def _judged_marks(table: Path) -> dict[str, list[str]]:
+def _read_judged_marks(table: Path) -> dict[str, list[str]]:
     """By student, however a spreadsheet has saved the table."""
     faults = Faults()
     grid = load_csv(table, ["student", "status"], faults)
@@ -41,14 +39,12 @@ def _judged_marks(table: Path) -> dict[str, list[str]]:
 
 def _as_csv(scripts: list[Script], judged: dict[str, list[str]]) -> bytes:
     """With the mark by which a spreadsheet knows UTF-8."""
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(["Student", "Status", *_NUMERICAL, *_JUDGED, *IN_WORDS, "Remarks"])
+    rows: list[list[object]] = [["Student", "Status", *_NUMERICAL, *_JUDGED, *IN_WORDS, "Remarks"]]
     for script in scripts:
         student = inert(script.student)
         earned = [sum(x.earned for x in script.marks if x.task == task) for task in _TASKS]
         marks = [*earned, sum(earned)] if script.marks else [""] * len(_NUMERICAL)
-        room = judged.get(student, [""] * len(_JUDGED))
+        judged_marks = judged.get(student, [""] * len(_JUDGED))
         texts = [*(script.answers.get(item, "") for item in IN_WORDS), "; ".join(script.remarks)]
-        writer.writerow([student, script.status, *marks, *room, *map(inert, texts)])
-    return text.getvalue().encode("utf-8-sig")
+        rows.append([student, script.status, *marks, *judged_marks, *map(inert, texts)])
+    return spreadsheet_csv(rows)

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from pbuq_lite.classroom.laboratory import DISCS, EXPANSIONS, POINTS
-from pbuq_lite.crossfloat.record import CrossFloat
+from pbuq_lite.crossfloat.record import SIDES, CrossFloat
 
 
 class Kind(NamedTuple):
@@ -119,10 +119,8 @@ class Fault:
             listed = record[f"{'test' if kind == 'H' else 'reference'}_thermal_expansion"].value
             true = rng.choice([each for each in EXPANSIONS if abs(each - listed) > 1e-6])
             return cls(kind, [], 1e6 * float(true - listed))
-        apart = (
-            record["reference_piston_temperature"].value - record["test_piston_temperature"].value
-        )
-        return cls(kind, [], float(np.abs(apart).max()))
+        reference, test = (record[f"{side}_piston_temperature"].value for side in SIDES)
+        return cls(kind, [], float(np.abs(reference - test).max()))
 
     def mend(self, record: CrossFloat) -> CrossFloat:
         """The record as it should have been."""

@@ -1,14 +1,13 @@
 """The answer sheet: writing an empty one, and reading one as a student has saved it."""
 
-import csv
-import io
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from pbuq_lite.classroom.planted_faults import KINDS
-from pbuq_lite.companion.saving import inert
+from pbuq_lite.companion.saving import inert, spreadsheet_csv
 from pbuq_lite.errors import InputError
 from pbuq_lite.tables.faults import Faults
 from pbuq_lite.tables.grid import key, shown
@@ -49,7 +48,7 @@ IN_WORDS = ("remedy", "largest_source", "who_is_right")
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 _HEADINGS = ("item", "task", "question", "answer", "unit")
 _DIGITS, _PLUS_MINUS = r"[-+−]?[\d.,]+(?:[eE][-+]?\d+)?", r"(?:±|\+/?-)"
-_IN_SI = {
+_SI_UNITS = {
     "Pa": "Pa",
     "ppm": "",
     "mm^2": "m**2",
@@ -62,19 +61,18 @@ _IN_SI = {
 
 def empty_sheet(student: str) -> bytes:
     """With the mark by which a spreadsheet knows UTF-8."""
-    rows: list[Any] = [_HEADINGS, ["student", "", "Your name as it is here", inert(student), ""]]
-    rows += [[name, item.task, item.question, "", item.unit] for name, item in ITEMS.items()]
-    rows += [
-        [],
-        ["", "", "Write one number in the column answer. Change the unit if yours differs."],
+    instruction = "Write one number in the column answer. Change the unit if yours differs."
+    rows: list[Sequence[object]] = [
+        _HEADINGS,
+        ["student", "", "Your name as it is here", inert(student), ""],
+        *([name, item.task, item.question, "", item.unit] for name, item in ITEMS.items()),
     ]
-    rows += [[], ["", "", "The faults to choose from"]]
+    for line in (instruction, "The faults to choose from"):
+        rows += [[], ["", "", line]]
     for letter, kind in KINDS.items():
         place = f" Place: {kind.place}." if kind.place else ""
         rows.append(["", "", f"{letter}. {kind.what}{place} Size in {kind.unit}."])
-    text = io.StringIO()
-    csv.writer(text).writerows(rows)
-    return text.getvalue().encode("utf-8-sig")
+    return spreadsheet_csv(rows)
 
 
 class NoSheet(InputError):
@@ -145,20 +143,22 @@ class Sheet:
         if item not in self.entries:
             return None
         _, cell, written = self.entries[item]
-        marks = decimal_marks(self._terms(entry.answer)[0][0] for entry in self.entries.values())
+        marks = decimal_marks(
+            self._value_terms(entry.answer)[0][0] for entry in self.entries.values()
+        )
         try:
-            (digits, own_unit), *others = self._terms(cell)
+            (digits, own_unit), *others = self._value_terms(cell)
             value = parse_number(cell if others else digits, marks)
             written = own_unit or written or unit
             if written == unit:
                 return value
-            in_si = _IN_SI.get(unit, "")
+            in_si = _SI_UNITS.get(unit, "")
             return value * conversion(written, in_si).scale / conversion(unit, in_si).scale
         except InputError as error:
             raise InputError(f"{self.where(item)}: {error}") from None
 
     @staticmethod
-    def _terms(cell: Any) -> list[tuple[Any, str]]:
+    def _value_terms(cell: Any) -> list[tuple[Any, str]]:
         """Of the value alone: without a name before it, or an uncertainty after it."""
         if type(cell) is not str:
             return terms_of(cell)

@@ -11,7 +11,7 @@ from pbuq_lite.classroom.sheets import SUFFIXES, NoSheet, Sheet
 from pbuq_lite.errors import InputError
 
 _OTHER_SPREADSHEETS = (".ods", ".xls", ".numbers")
-_RECORD = ("setup.csv", "masses.csv", "points.csv", "task.html")
+_HANDED_OUT = ("setup.csv", "masses.csv", "points.csv", "task.html")
 
 
 class Submissions:
@@ -31,12 +31,12 @@ class Submissions:
         self.other_files: dict[str, list[str]] = defaultdict(list)
         for path in sorted(folder.rglob("*")):
             inside = path.relative_to(folder)
-            is_litter = any(part.startswith((".", "~$", "__MACOSX")) for part in inside.parts)
-            if path.is_file() and not is_litter and path.name not in _RECORD:
-                self._take(path, inside)
+            is_system_file = any(part.startswith((".", "~$", "__MACOSX")) for part in inside.parts)
+            if path.is_file() and not is_system_file and path.name not in _HANDED_OUT:
+                self._add_file(path, inside)
 
-    def _take(self, path: Path, inside: Path) -> None:
-        owner = self._named_in(inside)
+    def _add_file(self, path: Path, inside: Path) -> None:
+        owner = self._student_by_path(inside)
         try:
             sheet = Sheet.read(path, inside.as_posix())
         except InputError as error:
@@ -49,8 +49,8 @@ class Submissions:
                 self.remarks[owner].append(remark)
             return
         written = sheet.text("student")
-        named = self._named_by(written)
-        is_doubtful = named != (owner or _folder(written))
+        named = self._student_by_name(written)
+        is_doubtful = named != (owner or _normalised_name(written))
         if named and is_doubtful:
             self.remarks[owner or named].append(f"{sheet.file}: the name in it is {written}")
         if not (owner := owner or named):
@@ -61,22 +61,25 @@ class Submissions:
             where = f"{sheet.file}, row {sheet.misplaced[0]}"
             self.remarks[owner].append(f"{where}: an answer stands outside the column answer")
 
-    def _named_by(self, written: str) -> str:
+    def _student_by_name(self, written: str) -> str:
         """If no name fits exactly, one that does without its accents, which encodings garble."""
-        if written and _folder(written) in self._students:
-            return _folder(written)
-        fitting = [name for name in self._students if _ascii(name) == _ascii(_folder(written))]
-        return fitting[0] if len(fitting) == 1 and written and _ascii(fitting[0]) else ""
+        if not written:
+            return ""
+        folder = _normalised_name(written)
+        if folder in self._students:
+            return folder
+        fitting = [name for name in self._students if _ascii(name) == _ascii(folder)]
+        return fitting[0] if len(fitting) == 1 and _ascii(folder) else ""
 
-    def _named_in(self, inside: Path) -> str:
+    def _student_by_path(self, inside: Path) -> str:
         """Course platforms add their own words to a name. The longest name that fits is taken."""
-        parts = [f"-{_folder(part)}-" for part in inside.with_suffix("").parts]
+        parts = [f"-{_normalised_name(part)}-" for part in inside.with_suffix("").parts]
         fitting = [name for name in self._students if any(f"-{name}-" in part for part in parts)]
         longest = max(fitting, key=len, default="")
         return longest if all(name in longest for name in fitting) else ""
 
 
-def _folder(name: str) -> str:
+def _normalised_name(name: str) -> str:
     """macOS stores a letter and its accent as two characters."""
     return folder_name(unicodedata.normalize("NFC", name))
 

@@ -99,7 +99,7 @@ class Chapter:
         record = {"outcomes": [asdict(outcome) for outcome in outcomes], "changed": self._changed}
         show("\n\n".join(parts), record)
 
-    def say_if(self, holds: Any, text: str, otherwise: str = "") -> None:
+    def say_if(self, holds: object, text: str, otherwise: str = "") -> None:
         """Say what is true only of some results. With the book's inputs, it must be true."""
         if holds:
             say(text)
@@ -109,7 +109,7 @@ class Chapter:
         elif otherwise:
             say(otherwise)
 
-    def claim(self, holds: Any, statement: str) -> None:
+    def claim(self, holds: object, statement: str) -> None:
         """Check something that the prose says. It shows only if this run contradicts it."""
         if not holds:
             text = f"**The text says that {statement}. In this run, that does not hold.**"

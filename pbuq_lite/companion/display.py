@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from pbuq_lite.markdown import as_text, markdown_table
 
-RECORD = "pbuq"  # the key, in an output's metadata, of what the commands read back
+RECORD = "pbuq"  # the metadata key under which an output stores data for the commands to read
 
 Bundle = dict[str, str]  # one output, by media type
 _collector: ContextVar[list[Bundle] | None] = ContextVar("collector", default=None)

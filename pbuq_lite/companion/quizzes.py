@@ -2,8 +2,9 @@
 
 import hashlib
 import html
+import re
 import tomllib
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -97,3 +98,21 @@ def question_html(question: Question, name: str, prefix: str = "") -> str:
         '<legend style="float:none;padding:0;font-size:inherit;font-weight:600">'
         f"{prefix}{html.escape(question.text)}</legend>{choices}</fieldset>"
     )
+
+
+def gift(chapters: Iterable[str]) -> str:
+    """The chapters' questions in Moodle's GIFT format, with a category for each chapter."""
+    parts = []
+    for number, chapter in enumerate(chapters, 1):
+        parts.append(f"$CATEGORY: pbuq-lite/{number:02} {chapter}")
+        for place, question in enumerate(read_quiz(chapter), 1):
+            lines = [f"::Question {number}.{place}::{_gift_text(question.text)} {{"]
+            for answer in question.answers:
+                sign = "=" if answer.is_right else "~"
+                lines.append(f"{sign}{_gift_text(answer.text)} #{_gift_text(answer.feedback)}")
+            parts.append("\n".join([*lines, "}"]))
+    return "\n\n".join(parts) + "\n"
+
+
+def _gift_text(text: str) -> str:
+    return re.sub(r"[~=#{}:\\]", r"\\\g<0>", " ".join(text.split()))

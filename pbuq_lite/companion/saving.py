@@ -1,5 +1,7 @@
 """Writing results: all of them or none, and over nothing of a user's unless told to."""
 
+import csv
+import io
 import os
 import secrets
 from collections.abc import Collection, Iterable, Mapping
@@ -54,6 +56,13 @@ def unused_folder(wanted: Path, names: Collection[str]) -> Path:
         number += 1
         folder = wanted.parent / f"{wanted.name or 'out'}-{number}"
     return folder
+
+
+def spreadsheet_csv(rows: Iterable[Iterable[object]]) -> bytes:
+    """Return the rows as a CSV file in UTF-8, with the byte-order mark that Excel needs."""
+    text = io.StringIO()
+    csv.writer(text).writerows(rows)
+    return text.getvalue().encode("utf-8-sig")
 
 
 def inert(text: str) -> str:

@@ -13,7 +13,8 @@ from PIL import Image
 
 from pbuq_lite.companion.display import display_bundle
 
-# In attributes, since a notebook runs no script of an output twice, and some viewers run none.
+# The scripts go in event attributes: a notebook never runs an output's <script> a second time,
+# and some viewers run none at all.
 _ON_MOVE = """\
 const box = this.closest('.pbuq-slider');
 for (const part of box.querySelectorAll('[data-frame]'))

@@ -1,7 +1,6 @@
 """A calibration's report. All of it is read from the `Calibration`."""
 
-from pbuq_lite.report.budget_section import budget_table
-from pbuq_lite.report.equation_section import measurement_equation
+from pbuq_lite.report.budget_section import budget_table, measurement_equation
 from pbuq_lite.report.figures import area_figure, residual_figure
 from pbuq_lite.report.inputs_section import input_tables
 from pbuq_lite.report.points_section import points_table, repeatability_table, scatter_table

@@ -2,25 +2,56 @@
 
 import numpy as np
 
-from pbuq_lite.companion.display import show
+from pbuq_lite.companion.display import say, show
 from pbuq_lite.crossfloat.calibration.result import Calibration
+from pbuq_lite.crossfloat.record import SIDES
 from pbuq_lite.crossfloat.schema import unit_of
 from pbuq_lite.report.presentation import label, printed_unit, table_of_rows
 from pbuq_lite.uncertainty.notation import last_place
 
-# The unit that an input is shown in, and its number for one of the package's.
-_HANDY_UNITS = {"m^2": ("mm²", 1e6), "1/Pa": ("ppm/MPa", 1e12), "1/K": ("ppm/K", 1e6)}
-_HANDY_UNITS |= {"m": ("mm", 1e3), "m^3": ("mm³", 1e9), "N/m": ("mN/m", 1e3)}
-_HANDY_UNITS |= {"1/Pa^2": ("ppm/MPa²", 1e18)}
-_HANDY_NAMES = dict.fromkeys(["reference_drift", "scatter", "floating", "series"], ("ppm", 1e6))
-_HANDY_NAMES |= dict.fromkeys(["humidity", "fluid_density_correction"], ("%", 100))
-_HANDY_NAMES |= dict.fromkeys(["sensitivity", "reference_trim", "test_trim"], ("g", 1e3))
+# The unit in which an input is shown, and the factor that converts it from the package's SI unit.
+_DISPLAY_BY_UNIT = {"m^2": ("mm²", 1e6), "1/Pa": ("ppm/MPa", 1e12), "1/K": ("ppm/K", 1e6)}
+_DISPLAY_BY_UNIT |= {"m": ("mm", 1e3), "m^3": ("mm³", 1e9), "N/m": ("mN/m", 1e3)}
+_DISPLAY_BY_UNIT |= {"1/Pa^2": ("ppm/MPa²", 1e18)}
+_DISPLAY_BY_NAME = dict.fromkeys(["reference_drift", "scatter", "floating", "series"], ("ppm", 1e6))
+_DISPLAY_BY_NAME |= dict.fromkeys(["humidity", "fluid_density_correction"], ("%", 100))
+_DISPLAY_BY_NAME |= dict.fromkeys(["sensitivity", "reference_trim", "test_trim"], ("g", 1e3))
 
 
-def handy_unit(name: str) -> tuple[str, float]:
+def display_unit(name: str) -> tuple[str, float]:
     """The unit in which to show a source, and its number for one of the package's."""
     unit = unit_of(name)
-    return _HANDY_NAMES.get(name) or _HANDY_UNITS.get(unit) or (printed_unit(unit), 1.0)
+    return _DISPLAY_BY_NAME.get(name) or _DISPLAY_BY_UNIT.get(unit) or (printed_unit(unit), 1.0)
+
+
+def measurement_equation(result: Calibration) -> None:
+    """The force balance, with the level that its pressure refers to."""
+    quantities, settings = result.inputs["quantities"], result.inputs["settings"]
+    say("""
+        Each piston floats when the pressure P at its own reference level satisfies
+
+        > P · A(P) · (1 + α·(t − t₀)) = g · Σ m·(1 − ρₐ/ρ) − g·V·(ρᶠ − ρₐ) + γ·C
+
+        Here A(P) is the effective area at the temperature t₀, α its expansion coefficient, and t
+        the piston's temperature. The sum runs over the pieces and the trim, of mass m and density
+        ρ, in air of density ρₐ and under the gravity g. V is the submerged volume, ρᶠ the fluid's
+        density, γ its surface tension and C the piston's circumference. The equation is solved for
+        P on the reference balance, and then for A on the test balance.
+        """)
+    reference, test = (quantities[f"{side}_height"]["value"] for side in SIDES)
+    head = 1e3 * np.subtract(reference, test)
+    place = f"{abs(head):g} mm {'above' if head > 0 else 'below'}" if head else "level with"
+    text = (
+        f"The reference piston's level is {place} the test piston's. A height h between them adds "
+        "(ρᶠ − ρₐ)·g·h to the pressure at the lower one."
+    )
+    if settings["mode"] == "absolute":
+        text += " Under vacuum ρₐ is 0, and P is counted from the residual pressure above a piston."
+    if "reference_drift" in quantities:
+        text += " The reference's area is multiplied by 1 + its drift."
+    if "reference_pressure_error" in quantities:
+        text += " The reference's pressure correction is added to its pressure."
+    show(text)
 
 
 def budget_table(result: Calibration) -> None:
@@ -39,25 +70,19 @@ def budget_table(result: Calibration) -> None:
         if np.all(sizes <= 1e-3 * total):
             others = np.hypot(others, sizes)
             continue
-        values, u, distribution = _source(result, name)
-        unit, factor = handy_unit(name)
+        values, u, distribution = _source_inputs(result, name)
+        unit, factor = display_unit(name)
+        # A coefficient whose contribution is mere rounding error is shown as 0.
+        is_resolved = sizes > 1e-4 * total
         if slopes := result.first_order.get("sensitivities", {}).get(name):
-            sensitivities = [
-                f"{x:z.3g}" for x in _unless_rounding(scales * slopes[:2] / factor, sizes, total)
-            ]
+            coefficients, style = scales * slopes[:2] / factor, "{:z.3g}"
         else:
-            typical = factor * np.sqrt(np.mean(u**2))
-            sensitivities = [f"({x:.3g})" for x in _unless_rounding(sizes / typical, sizes, total)]
+            coefficients, style = sizes / (factor * np.sqrt(np.mean(u**2))), "({:.3g})"
+        c_area, c_distortion = map(style.format, np.where(is_resolved, coefficients, 0.0))
         in_area, in_distortion = contributions(sizes)
-        rows.append(
-            [
-                f"{label(name)} / {unit}" if unit else label(name),
-                _span(factor * values, 8 if values.size == 1 else 4),
-                _span(factor * u, 2),
-                distribution,
-                *(sensitivities[0], in_area, sensitivities[1], in_distortion),
-            ]
-        )
+        value = _range_text(factor * values, 8 if values.size == 1 else 4)
+        source = [label(name, unit), value, _range_text(factor * u, 2), distribution]
+        rows.append([*source, c_area, in_area, c_distortion, in_distortion])
     for name, sizes in [("All others", others), ("Combined, to first order", total)]:
         in_area, in_distortion = contributions(sizes)
         rows.append([name, "", "", "", "", in_area, "", in_distortion])
@@ -76,7 +101,7 @@ def budget_table(result: Calibration) -> None:
     show(text)
 
 
-def _source(result: Calibration, name: str) -> tuple[np.ndarray, np.ndarray, str]:
+def _source_inputs(result: Calibration, name: str) -> tuple[np.ndarray, np.ndarray, str]:
     """Its values, their standard uncertainties, and their distribution."""
     if stored := result.inputs["quantities"].get(name):
         names = result.inputs.get("distributions", {}).get(name, ["normal"])
@@ -90,10 +115,6 @@ def _source(result: Calibration, name: str) -> tuple[np.ndarray, np.ndarray, str
     return np.zeros(1), np.array([size]), f"t, ν = {dof}"
 
 
-def _unless_rounding(slopes: np.ndarray, sizes: np.ndarray, total: np.ndarray) -> np.ndarray:
-    return np.where(sizes > 1e-4 * total, slopes, 0.0)
-
-
-def _span(numbers: np.ndarray, count: int) -> str:
+def _range_text(numbers: np.ndarray, count: int) -> str:
     ends = (f"{float(f'{x:.{count}g}'):z.10g}" for x in (numbers.min(), numbers.max()))
     return " to ".join(dict.fromkeys(ends))

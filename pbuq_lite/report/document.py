@@ -1,7 +1,7 @@
 """A report as a notebook that holds its outputs, and gives them again when it is run."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import nbformat
 from nbformat import NotebookNode
@@ -75,14 +75,14 @@ CONTENTS: list[str | Part] = [
 ]
 
 
-def report_files(result: Calibration, parameters: Mapping[str, Any]) -> dict[str, str]:
+def report_files(result: Calibration, parameters: Mapping[str, object]) -> dict[str, str]:
     """The report as a page and as a notebook, and the stored result, by their `FILES`' names."""
     notebook = report_notebook(result, parameters)
     page = to_html(notebook.cells, TITLE, code=False)
     return dict(zip(FILES, [page, nbformat.writes(notebook), result.to_json()], strict=True))
 
 
-def report_notebook(result: Calibration, parameters: Mapping[str, Any]) -> NotebookNode:
+def report_notebook(result: Calibration, parameters: Mapping[str, object]) -> NotebookNode:
     """The report on `result`. `parameters` are those that its first cell needs to find it again."""
     # papermill overlooks a line with a second equals sign, so one in a path is escaped.
     literals = {name: repr(value).replace("=", r"\x3d") for name, value in parameters.items()}

@@ -1,12 +1,11 @@
 """The figures of a calibration's report."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.typing import LineStyleType
 
 from pbuq_lite.companion.display import show_figure
 from pbuq_lite.companion.style import BLUE, GREEN, GREY, INK, ORANGE, RED, STYLE
@@ -15,9 +14,9 @@ from pbuq_lite.report.points_section import series_and_directions
 from pbuq_lite.report.presentation import column, coverage, pressure_unit
 
 _COLOURS = (BLUE, ORANGE, GREEN, INK, GREY)
-_LINES = ("-", "--", ":", "-.")
+_LINES: tuple[LineStyleType, ...] = ("-", "--", ":", "-.")
 _MARKERS = {"up": "^", "down": "v"}
-_MOST_NAMED = 10  # entries in a legend
+_MOST_IN_LEGEND = 10
 
 
 @rc_context(STYLE)
@@ -69,7 +68,7 @@ def _draw_points(
     handles, names = [], []
     for i, name in enumerate(dict.fromkeys(series)):
         colour = _COLOURS[i % len(_COLOURS)]
-        line: Any = _LINES[i % len(_LINES)] if joined else ""
+        line = _LINES[i % len(_LINES)] if joined else ""
         own = series == name
         axes.plot(x[own], y[own], linestyle=line, linewidth=0.8, color=colour)
         for way in dict.fromkeys(directions[own]):
@@ -80,9 +79,9 @@ def _draw_points(
             )
             names.append(", ".join(filter(None, [name and f"Series {name[:20]}", way[:12]])))
     if len(names) > 1:
-        printable = ["".join(filter(str.isprintable, name)) for name in names[:_MOST_NAMED]]
+        printable = ["".join(filter(str.isprintable, name)) for name in names[:_MOST_IN_LEGEND]]
         legend = axes.legend(
-            handles[:_MOST_NAMED], printable, loc="lower left", bbox_to_anchor=(0, 1), ncols=3
+            handles[:_MOST_IN_LEGEND], printable, loc="lower left", bbox_to_anchor=(0, 1), ncols=3
         )
         for text in legend.get_texts():
-            text.set_parse_math(False)  # the names are the user's
+            text.set_parse_math(False)  # a dollar sign in a user's name is not mathematics

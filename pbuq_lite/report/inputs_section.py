@@ -1,7 +1,6 @@
 """A calibration's inputs, for the end of its report."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -26,7 +25,7 @@ def input_tables(result: Calibration) -> None:
         show("A height, volume, correction or uncertainty that is not listed was taken as 0.")
     else:
         show("These are in SI units and °C, with standard uncertainties.")
-        _understood(result)
+        _show_parsed_inputs(result)
     for note in result.inputs.get("reading_notes", []):
         show(f"> **How the file was read.** {as_text(note)}")
 
@@ -41,8 +40,8 @@ def typed_table(rows: list[list[str]]) -> None:
     ]
     count = math.ceil(sum(widths) / _WIDTH)
     middles = np.cumsum(widths) - np.divide(widths, 2)
-    belongs = (count * middles / sum(widths)).astype(int)
-    parts = [np.flatnonzero(belongs == part) for part in np.unique(belongs)]
+    part_of_column = (count * middles / sum(widths)).astype(int)
+    parts = [np.flatnonzero(part_of_column == part) for part in np.unique(part_of_column)]
     number = ["No."] if len(parts) > 1 else []
     for part in parts:
         table_of_rows(
@@ -51,7 +50,7 @@ def typed_table(rows: list[list[str]]) -> None:
         )
 
 
-def _understood(result: Calibration) -> None:
+def _show_parsed_inputs(result: Calibration) -> None:
     """For a record that was changed after it was read, or that was never typed."""
     inputs = result.inputs
     quantities, texts = inputs["quantities"], {**inputs["settings"], **inputs["correlations"]}
@@ -59,14 +58,10 @@ def _understood(result: Calibration) -> None:
     for part, rules in SETUP.items():
         for quantity, rule in rules.items():
             name = flat_name(part, quantity)
-            if (
-                name in quantities
-                and isinstance(rule, Number)
-                and not np.ndim(quantities[name]["value"])
-            ):
-                rows.append(
-                    [label(name), *map(_number, quantities[name].values()), printed_unit(rule.unit)]
-                )
+            stored = quantities.get(name)
+            if stored and isinstance(rule, Number) and not np.ndim(stored["value"]):
+                (value,), (u,) = _formatted(stored)
+                rows.append([label(name), value, u, printed_unit(rule.unit)])
             elif texts.get(name, "") != "":
                 rows.append([label(name), str(texts[name]), "", ""])
     table_of_rows(["Quantity", "Value", "Standard uncertainty", "Unit"], rows)
@@ -75,11 +70,9 @@ def _understood(result: Calibration) -> None:
         show(f"**Pieces of the {side} balance**")
         columns = {"Piece": inputs["pieces"][side]}
         for name, rule in MASSES.items():
-            values, uncertainties = _numbers(quantities[f"{side}_{name}"])
-            columns |= {
-                f"{label(name)} / {printed_unit(rule.unit)}": values,
-                f"u({name})": uncertainties,
-            }
+            values, uncertainties = _formatted(quantities[f"{side}_{name}"])
+            columns[f"{label(name)} / {printed_unit(rule.unit)}"] = values
+            columns[f"u({name})"] = uncertainties
         table(columns)
 
     labels = [point["label"] for point in result.points]
@@ -92,16 +85,12 @@ def _understood(result: Calibration) -> None:
     columns = {"Point": labels}
     for name, rule in POINTS[inputs["settings"]["mode"]].items():
         if name in quantities and np.ndim(quantities[name]["value"]):
-            pairs = zip(*_numbers(quantities[name]), strict=True)
+            pairs = zip(*_formatted(quantities[name]), strict=True)
             heading = f"{label(name)} / {printed_unit(rule.unit) or 1}"
             columns[heading] = [f"{value} ({u})" for value, u in pairs]
     table(columns)
 
 
-def _numbers(estimate: StoredEstimate) -> tuple[list[str], list[str]]:
+def _formatted(estimate: StoredEstimate) -> tuple[list[str], list[str]]:
     values, uncertainties = np.ravel(estimate["value"]), np.ravel(estimate["uncertainty"])
-    return list(map(_number, values)), list(map(_number, uncertainties))
-
-
-def _number(value: Any) -> str:
-    return f"{value:.10g}"
+    return [f"{x:.10g}" for x in values], [f"{x:.10g}" for x in uncertainties]

@@ -9,13 +9,7 @@ from pbuq_lite.crossfloat.calibration.json_schema import Point
 from pbuq_lite.crossfloat.calibration.measured_points import pressure_levels
 from pbuq_lite.crossfloat.calibration.result import Calibration
 from pbuq_lite.markdown import as_text
-from pbuq_lite.report.presentation import (
-    column,
-    digits,
-    label,
-    pressure_unit,
-    table_of_rows,
-)
+from pbuq_lite.report.presentation import column, digits, label, pressure_unit, table_of_rows
 
 _DIRECTIONS = {"up": r"u|up.*|ris.*|inc.*|asc.*|[↑+]", "down": r"d|down.*|fall.*|de[cs].*|[↓−-]"}
 
@@ -42,18 +36,14 @@ def points_table(result: Calibration) -> None:
     columns: dict[str, object] = {"Point": [point["label"] for point in result.points]}
     if directions := result.inputs.get("point_texts", {}).get("direction"):
         columns["Direction"] = directions
-    table(
-        columns
-        | {
-            f"Pressure / {as_text(unit)}": [
-                digits(p, 7) for p in column(result, "pressure") / size
-            ],
-            "Area / mm²": (1e6 * column(result, "area"), "#.8g"),
-            "Residual / ppm": (1e6 * column(result, "residual"), "+.1f"),
-            "Score": (column(result, "score"), "+.1f"),
-            "Remark": [_remark(point) for point in result.points],
-        }
-    )
+    columns |= {
+        f"Pressure / {as_text(unit)}": [digits(p, 7) for p in column(result, "pressure") / size],
+        "Area / mm²": (1e6 * column(result, "area"), "#.8g"),
+        "Residual / ppm": (1e6 * column(result, "residual"), "+.1f"),
+        "Score": (column(result, "score"), "+.1f"),
+        "Remark": [_remark(point) for point in result.points],
+    }
+    table(columns)
     say("""
         A point's score is its distance from the curve through the other points, in standard
         uncertainties, with the scatter found from those other points alone. It is marked suspect
@@ -72,11 +62,8 @@ def scatter_table(result: Calibration) -> None:
     )
     parts = result.type_a.get("parts", {}).values()
     sizes = [(name, size, part["dof"]) for part in parts for name, size in part["sizes"].items()]
-    rows = [
-        [label(name), f"{1e6 * size:.1f}", str(its_dof)]
-        for name, size, its_dof in sizes
-        or [("scatter", result.type_a["relative_uncertainty"], dof)]
-    ]
+    sizes = sizes or [("scatter", result.type_a["relative_uncertainty"], dof)]
+    rows = [[label(name), f"{1e6 * size:.1f}", str(its_dof)] for name, size, its_dof in sizes]
     table_of_rows(["Source", "Standard deviation / ppm", "Degrees of freedom"], rows)
     if parts:
         say("""
@@ -95,15 +82,12 @@ def repeatability_table(result: Calibration) -> None:
         ways = {way: residuals[here & (directions == way)] for way in set(directions[here])}
         dof = here.sum() - len(ways)
         squares = sum(np.sum((x - x.mean()) ** 2) for x in ways.values())
-        both = {"up", "down"} <= ways.keys()
-        rows.append(
-            [
-                digits(pressure[here].mean() / size),
-                str(here.sum()),
-                f"{1e6 * np.sqrt(squares / dof):.1f}" if dof else "–",
-                f"{1e6 * (ways['down'].mean() - ways['up'].mean()):+z.1f}" if both else "–",
-            ]
-        )
+        repeatability = f"{1e6 * np.sqrt(squares / dof):.1f}" if dof else "–"
+        hysteresis = "–"
+        if "up" in ways and "down" in ways:
+            hysteresis = f"{1e6 * (ways['down'].mean() - ways['up'].mean()):+z.1f}"
+        mean_pressure = digits(pressure[here].mean() / size)
+        rows.append([mean_pressure, str(here.sum()), repeatability, hysteresis])
     if not rows:
         show("No pressure was measured twice, so repeatability and hysteresis are not known.")
         return

@@ -28,9 +28,10 @@ _LABELS = {
 }
 
 
-def label(name: str) -> str:
-    """A quantity's name in words."""
-    return _LABELS.get(name, name.replace("_", " ").capitalize())
+def label(name: str, unit: str = "") -> str:
+    """Return a quantity's name in words, followed by " / unit" if a unit is given."""
+    words = _LABELS.get(name, name.replace("_", " ").capitalize())
+    return f"{words} / {unit}" if unit else words
 
 
 def pressure_unit(result: Calibration) -> tuple[str, float]:

@@ -1,26 +1,17 @@
 """The pressures for a table of loads: as a page, and as a table for a spreadsheet."""
 
-import csv
-import io
-
 import numpy as np
 
 from pbuq_lite.companion.display import collected, say, show
-from pbuq_lite.companion.saving import inert
+from pbuq_lite.companion.saving import inert, spreadsheet_csv
 from pbuq_lite.crossfloat.calibration.result import Calibration
 from pbuq_lite.crossfloat.files.loads_table import Usage
 from pbuq_lite.crossfloat.use.load_for_target import always_on
 from pbuq_lite.crossfloat.use.pressure_from_load import IN_USE, Pressure
 from pbuq_lite.markdown import as_text
-from pbuq_lite.report.budget_section import handy_unit
+from pbuq_lite.report.budget_section import display_unit
 from pbuq_lite.report.inputs_section import typed_table
-from pbuq_lite.report.presentation import (
-    coverage,
-    label,
-    pressure_unit,
-    rounded,
-    table_of_rows,
-)
+from pbuq_lite.report.presentation import coverage, label, pressure_unit, rounded, table_of_rows
 from pbuq_lite.report.result_section import identification
 
 TITLE = "Pressures from a calibrated balance"
@@ -58,13 +49,11 @@ def pressure_rows(result: Calibration, usage: Usage, exact: bool = False) -> lis
 def pressures_csv(result: Calibration, usage: Usage) -> bytes:
     """With the mark by which a spreadsheet knows UTF-8."""
     header, *rows = pressure_rows(result, usage, exact=True)
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(header)
-    for row in rows:
-        cells = zip(header, row, strict=True)
-        writer.writerow(inert(x) if name in ("point", "pieces", "note") else x for name, x in cells)
-    return text.getvalue().encode("utf-8-sig")
+    for i, heading in enumerate(header):
+        if heading in ("point", "pieces", "note"):  # these hold the user's own text
+            for row in rows:
+                row[i] = inert(row[i])
+    return spreadsheet_csv([header, *rows])
 
 
 def pressures_page(result: Calibration, usage: Usage) -> str:
@@ -81,7 +70,7 @@ def pressures_page(result: Calibration, usage: Usage) -> str:
         table_of_rows([as_text(heading.replace("u_pressure", "u")) for heading in header], rows)
         for remark in usage.remarks:
             show(f"> **Note.** {as_text(remark)}")
-        _corrections(result, usage)
+        _show_piece_corrections(result, usage)
         show("## Budgets\n\nSources that add less than a millionth of the variance are left out.")
         for use in usage.uses:
             show(f"**Point {as_text(use.label)}**")
@@ -98,25 +87,21 @@ def pressure_budget(pressure: Pressure, least_share: float = 1e-6) -> None:
     for line in pressure.budget:
         if (line.contribution / pressure.uncertainty) ** 2 < least_share:
             continue
-        unit, factor = handy_unit(line.name.removesuffix(IN_USE))
-        numbers = ["–"] * 3
+        unit, factor = display_unit(line.name.removesuffix(IN_USE))
+        source, value, u, slope = label(line.name), "–", "–", "–"
         if not np.isnan(line.value):
-            slope = per_pascal * line.sensitivity / factor
-            numbers = [
-                f"{factor * line.value:.8g}",
-                f"{factor * line.uncertainty:.2g}",
-                f"{slope:.3g}",
-            ]
-        source = label(line.name) + (f" / {unit}" if unit and numbers[0] != "–" else "")
+            source = label(line.name, unit)
+            value, u = f"{factor * line.value:.8g}", f"{factor * line.uncertainty:.2g}"
+            slope = f"{per_pascal * line.sensitivity / factor:.3g}"
         distribution = f"t, ν = {line.dof:.0f}" if line.dof < 1000 else line.distribution
         contribution = f"{per_pascal * abs(line.contribution):.2f}"
-        rows.append([source, *numbers[:2], distribution, numbers[2], contribution])
+        rows.append([source, value, u, distribution, slope, contribution])
     rows.append(["Combined", "", "", "", "", f"{per_pascal * pressure.uncertainty:.2f}"])
     headings = ["Source", "Value", "u", "Distribution", "ppm per unit", "Contribution / ppm"]
     table_of_rows(headings, rows)
 
 
-def _corrections(result: Calibration, usage: Usage) -> None:
+def _show_piece_corrections(result: Calibration, usage: Usage) -> None:
     """What each piece adds, against what it is marked with."""
     balance, (unit, size), first = result.balance, pressure_unit(result), usage.uses[0]
     marked, names = np.array(balance.data.nominal.get("test", [])), balance.data.pieces["test"]
@@ -130,16 +115,13 @@ def _corrections(result: Calibration, usage: Usage) -> None:
         if i not in base:
             found.append((names[i], marked[i], balance.value([*base, i], 0.0, conditions) - alone))
     relative = first.pressure.uncertainty / first.pressure.value
-    rows = [
-        [
-            name,
-            f"{nominal / size:.10g}",
-            *(rounded(x / size, relative * added / size) for x in (added, added - nominal)),
-            f"{1e6 * (added / nominal - 1):+.0f}",
-        ]
-        for name, nominal, added in found
-        if nominal
-    ]
+    rows = []
+    for name, nominal, added in found:
+        if nominal:
+            u = relative * added / size
+            adds, correction = rounded(added / size, u), rounded((added - nominal) / size, u)
+            in_ppm = f"{1e6 * (added / nominal - 1):+.0f}"
+            rows.append([name, f"{nominal / size:.10g}", adds, correction, in_ppm])
     show("## Corrections of the pieces")
     headings = [f"{name} / {as_text(unit)}" for name in ("Nominal", "Adds", "Correction")]
     table_of_rows(["Piece", *headings, "Correction / ppm"], rows)

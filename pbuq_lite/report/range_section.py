@@ -67,7 +67,7 @@ def line_above(x: Array, y: Array) -> tuple[float, float]:
     """The a and b, neither negative, for which a + b·x is above all y by the least fraction."""
     slopes = np.linspace(0, np.max(y / x), 201)
     intercepts = np.max(y - slopes[:, None] * x, axis=1).clip(0)
-    intercepts[-1] = 0  # but for rounding
+    intercepts[-1] = 0  # the steepest line needs none, so anything else is rounding error
     excess = np.sum((intercepts[:, None] + slopes[:, None] * x) / x, axis=1)
     return float(intercepts[excess.argmin()]), float(slopes[excess.argmin()])
 

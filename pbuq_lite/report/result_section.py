@@ -20,8 +20,8 @@ from pbuq_lite.report.presentation import (
 )
 from pbuq_lite.uncertainty.distributions.extended_lambda import ExtendedLambda
 
-_SIGNIFICANT = 0.01
-_PARAMETERS = {  # symbol, unit, and that unit's number for one SI unit
+_SIGNIFICANCE_LEVEL = 0.01  # for the p-value of a curve's last term
+_PARAMETERS = {  # name, unit, and the factor that converts to it from SI
     "area": ("Zero-pressure area A₀", "mm²", 1e6),
     "distortion": ("Distortion coefficient λ", "ppm/MPa", 1e12),
     "quadratic_distortion": ("Second coefficient λ₂", "ppm/MPa²", 1e18),
@@ -115,7 +115,7 @@ def _better_curve(result: Calibration) -> str | None:
     rivals = [
         fit
         for name, fit in tried.items()
-        if _significant(fit)
+        if _is_significant(fit)
         and len(CURVES[name]) > len(CURVES[result.curve])
         and fit["type_a"] < 0.9 * tried[result.curve]["type_a"]
     ]
@@ -148,7 +148,7 @@ def advice(result: Calibration) -> str:
     if "line" not in tried:
         return "There are too few distinct pressures to test any other curve."
     richer = [tried[name] for name in ("residual-mass", "quadratic") if name in tried]
-    wanted = [fit for fit in richer if _significant(fit)]
+    wanted = [fit for fit in richer if _is_significant(fit)]
     if wanted:
         best = min(wanted, key=lambda fit: fit["scatter"])["curve"]
         cause = "a load or a height that is wrongly recorded" if best != "quadratic" else "a drift"
@@ -156,7 +156,7 @@ def advice(result: Calibration) -> str:
             f"**The data depart from a straight line, and the {best} curve fits them best.** Look "
             f"for a cause before relying on it: {cause}, or one bad point, gives the same pattern."
         )
-    if not _significant(tried["line"]):
+    if not _is_significant(tried["line"]):
         return (
             "**The data cannot tell λ from zero.** A constant area describes them, or a λ that is "
             "given from the piston's design. The line is still valid, but less precise at its ends."
@@ -170,7 +170,10 @@ def summary_table(result: Calibration) -> None:
     if result.summary is None:
         show("There is none, since A₀ and λ do not both have an uncertainty of their own.")
         return
-    fits = [(_as_printed(result.summary.first), 1e6), (_as_printed(result.summary.second), 1e12)]
+    fits = [
+        (_with_rounded_shape(result.summary.first), 1e6),
+        (_with_rounded_shape(result.summary.second), 1e12),
+    ]
     table(
         {
             "Quantity": ["A₀ / mm²", "λ / ppm/MPa"],
@@ -186,7 +189,7 @@ def summary_table(result: Calibration) -> None:
         """)
 
 
-def _as_printed(fit: ExtendedLambda) -> ExtendedLambda:
+def _with_rounded_shape(fit: ExtendedLambda) -> ExtendedLambda:
     """With its shape rounded, and the scale that then keeps its 95 % interval as wide as it was."""
     shaped, tails = replace(fit, a=round(fit.a, 2), b=round(fit.b, 2)), [0.025, 0.975]
     return replace(shaped, c=float(fit.c * np.ptp(fit.ppf(tails)) / np.ptp(shaped.ppf(tails))))
@@ -208,6 +211,6 @@ def about(result: Calibration) -> None:
         """)
 
 
-def _significant(fit: CurveFit) -> bool:
+def _is_significant(fit: CurveFit) -> bool:
     """Whether the data call for the last term of this curve."""
-    return fit["chance"] is not None and fit["chance"] < _SIGNIFICANT
+    return fit["chance"] is not None and fit["chance"] < _SIGNIFICANCE_LEVEL

@@ -16,7 +16,7 @@ from pbuq_lite.errors import InputError, NotebookError
 def outcomes(notebook: NotebookNode) -> list[Outcome]:
     """Every comparison with a paper that the notebook has shown."""
     rows = (row for table in records(notebook, "outcomes") for row in table)
-    return [_outcome(**row) for row in rows]
+    return [_outcome_from_record(**row) for row in rows]
 
 
 def rerun(name: str, notebook: NotebookNode, seed: int | None) -> tuple[list[Outcome], list[str]]:
@@ -46,7 +46,7 @@ def problems(name: str, run: NotebookNode) -> list[str]:
         if entry.chapter == name and compared[entry.id] != 1
     ]
     for outcome in fresh:
-        if cause := _departure(outcome, stored.get(outcome.entry.id)):
+        if cause := _mismatch(outcome, stored.get(outcome.entry.id)):
             messages.append(f"{outcome.entry.place}, {outcome.entry.label}: {cause}")
     changed = sorted({parameter for names in records(run, "changed") for parameter in names})
     messages += [f"parameter {parameter} is not the paper's" for parameter in changed]
@@ -71,11 +71,13 @@ def as_json(outcome: Outcome) -> dict[str, Any]:
     return row
 
 
-def _outcome(entry: dict[str, str], test: dict[str, Any] | None = None, **rest: Any) -> Outcome:
+def _outcome_from_record(
+    entry: dict[str, str], test: dict[str, Any] | None = None, **rest: Any
+) -> Outcome:
     return Outcome(Entry(**entry), test=JointTest(**test) if test else None, **rest)
 
 
-def _departure(fresh: Outcome, stored: Outcome | None) -> str | None:
+def _mismatch(fresh: Outcome, stored: Outcome | None) -> str | None:
     if fresh.verdict != fresh.entry.verdict:
         return f"the verdict is '{fresh.verdict}', but the ledger records '{fresh.entry.verdict}'"
     if stored is None:

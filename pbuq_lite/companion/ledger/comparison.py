@@ -19,7 +19,7 @@ class Recomputed:
 
     value: float | None
     digits: float = 0.0  # units in the last printed place that are allowed
-    allowance: float = 0.0  # and what is allowed besides
+    allowance: float = 0.0  # a further tolerance, in the printed unit
     departure: bool = False
     random: bool = False
     ratio: bool = False

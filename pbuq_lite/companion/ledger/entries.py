@@ -60,7 +60,7 @@ def read_ledger(folder: Path = resources.DATA / "ledger") -> list[Entry]:
             rows = csv.DictReader(stream)
             for row in rows:
                 try:
-                    entry = _entry(file.stem.split("-", 1)[-1], row)
+                    entry = _checked_entry(file.stem.split("-", 1)[-1], row)
                     if (entry.paper, entry.id) in entries:
                         raise InputError(f"the id {entry.id} is used twice")
                 except InputError as error:
@@ -75,7 +75,7 @@ def tally(count: Counter[str]) -> str:
     return ", ".join(f"{count[v]} {words.get(v, v)}" for v in VERDICTS if count[v])
 
 
-def _entry(paper: str, row: dict[str, str]) -> Entry:
+def _checked_entry(paper: str, row: dict[str, str]) -> Entry:
     columns = [column.name for column in fields(Entry)][1:]
     if set(row) != set(columns) or None in row.values():
         raise InputError(f"the row must have exactly the columns {', '.join(columns)}")

@@ -59,8 +59,8 @@ def joint_test(
         below = samples[:, None, :] <= ours[:, :, None]
         covariance = np.cov(below.reshape(ours.size, -1))
     else:
-        of_a_row = np.minimum.outer(LEVELS, LEVELS) - np.outer(LEVELS, LEVELS)
-        covariance = linalg.block_diag(*[of_a_row] * len(fits))
+        row_covariance = np.minimum.outer(LEVELS, LEVELS) - np.outer(LEVELS, LEVELS)
+        covariance = linalg.block_diag(*[row_covariance] * len(fits))
     weights = np.linalg.inv(covariance * (1 / trials + 1 / samples.shape[1]))
 
     def chi2_of(differences: Array) -> float:
@@ -97,9 +97,9 @@ def _smallest_caught(
         noncentrality = size**2 * chi2_of_unit_error / noise(size)
         return stats.ncx2.sf(limit / noise(size), dof, noncentrality)
 
-    certain = np.sqrt(4 * limit / chi2_of_unit_error)
+    upper_bound = np.sqrt(4 * limit / chi2_of_unit_error)
     if noise(0.5) != 1:  # a spread cannot shrink by more than all of it
-        certain = min(certain, 0.99)
-    if power(certain) < POWER:
+        upper_bound = min(upper_bound, 0.99)
+    if power(upper_bound) < POWER:
         return 1.0
-    return float(optimize.brentq(lambda size: power(size) - POWER, 0, certain))
+    return float(optimize.brentq(lambda size: power(size) - POWER, 0, upper_bound))

@@ -22,7 +22,7 @@ def outcome_table(outcomes: Iterable[Outcome]) -> str:
         verdict = outcome.verdict if outcome.verdict == "reproduced" else f"**{outcome.verdict}**"
         if outcome.verdict != entry.verdict:
             verdict += f" (the ledger has: {entry.verdict})"
-        elif outcome.verdict == entry.verdict == "unverifiable":
+        elif outcome.verdict == "unverifiable":
             verdict += f" (input {causes[entry.cause].input})"
         place, quantity = as_text(entry.place), as_text(entry.label)
         rows.append([place, quantity, entry.number, *_value_and_tolerance(outcome), verdict])
@@ -49,13 +49,13 @@ def _joint_verdict(place: str, verdict: str, test: JointTest) -> str:
 def _value_and_tolerance(outcome: Outcome) -> list[str]:
     if outcome.computed is None:
         return ["–", "–"]
-    value = _number(outcome.computed, outcome)
+    value = _number_text(outcome.computed, outcome)
     if outcome.as_stated is not None:
-        value += f" ({_number(outcome.as_stated, outcome)} as stated)"
+        value += f" ({_number_text(outcome.as_stated, outcome)} as stated)"
     return [value, "joint" if outcome.test else f"{outcome.tolerance:.2g}"]
 
 
-def _number(value: float, outcome: Outcome) -> str:
+def _number_text(value: float, outcome: Outcome) -> str:
     """To the digits that the tolerance needs, with a power of ten where the paper has one."""
     size = Decimal(value).adjusted() if value else 0
     printed_power = outcome.entry.number.lower().partition("e")[2]

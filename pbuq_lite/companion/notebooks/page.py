@@ -35,7 +35,7 @@ def to_html(cells: Iterable[NotebookNode], title: str, *, code: bool = True) -> 
             parts.append(f"<details><summary>{html.escape(cell.source.lstrip('# '))}</summary>")
             closing = "</details>"
         else:
-            parts.append(_cell(cell, code))
+            parts.append(_cell_html(cell, code))
     return _document("\n".join(filter(None, [*parts, closing])), title, code)
 
 
@@ -71,7 +71,7 @@ def _document(body: str, title: str, code: bool) -> str:
     )
 
 
-def _cell(cell: NotebookNode, code: bool) -> str:
+def _cell_html(cell: NotebookNode, code: bool) -> str:
     if cell.cell_type == "markdown":
         # The only HTML in a plain notebook's own text is that of its folds and its one anchor.
         own_html = r"<p>(&lt;(?:details&gt;.*|/details|a name=.*)&gt;)</p>"
@@ -83,13 +83,13 @@ def _cell(cell: NotebookNode, code: bool) -> str:
         if "hide-input" in tags(cell):
             source = f"<details><summary>Show the code</summary>{source}</details>"
     alt = html.escape(cell.metadata.get("alt", ""))
-    outputs = "".join(_output(output, alt) for output in cell.outputs)
+    outputs = "".join(_output_html(output, alt) for output in cell.outputs)
     if "hide-output" in tags(cell) and "<table>" in outputs:
         outputs = f"<details><summary>Show the comparison</summary>{outputs}</details>"
     return source + outputs
 
 
-def _output(output: NotebookNode, alt: str) -> str:
+def _output_html(output: NotebookNode, alt: str) -> str:
     data = output.get("data", {})
     if "text/html" in data:
         return data["text/html"]
