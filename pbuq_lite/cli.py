@@ -30,6 +30,8 @@ _pressure_unit = click.option(
 
 
 class _Commands(click.Group):
+    """A command group that prints the package's errors and warnings without a traceback."""
+
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):  # a console without λ must not end the run
@@ -265,7 +267,7 @@ def pressure(
 
 
 def _echo_printable(text: str) -> None:
-    """A user's text must not steer the terminal."""
+    """Print a user's text without control characters, which could act on the terminal."""
     click.echo("".join(c for c in text if c.isprintable()))
 
 

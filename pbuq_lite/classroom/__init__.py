@@ -1,4 +1,4 @@
-"""What a lecturer needs for a class: assignments, their marking, and questions to import."""
+"""What a lecturer needs for a class: assignments, and their marking."""
 
 from pbuq_lite.classroom.roster import folder_name, read_roster
 from pbuq_lite.moved import forwarding

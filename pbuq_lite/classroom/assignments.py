@@ -22,7 +22,7 @@ _LEAST_DISTANCE = 2.5  # between a key's corrected and uncorrected results
 
 
 def student_files(student: str, seed: int) -> dict[Path, bytes]:
-    """One student's tables, task, answer sheet and key, by their path within a class's folder."""
+    """Return one student's tables, task, answer sheet and key, by path in the class's folder."""
     rng = np.random.default_rng(seed)
     while True:  # a fault that hardly moves the result could not be marked
         tables = laboratory.draw_tables(rng)
@@ -45,7 +45,11 @@ def student_files(student: str, seed: int) -> dict[Path, bytes]:
 
 
 def student_seed(student: str, seed: int) -> int:
-    """It depends only on the class's seed and the name, so a latecomer changes nobody's data."""
+    """Return the seed of one student's data, hashed from the class's seed and the name.
+
+    It depends on nothing else, so adding a latecomer changes nobody's data. Its remainder modulo
+    the number of faults selects the fault.
+    """
 
     def hashed(text: str) -> int:
         return int.from_bytes(hashlib.sha256(f"{seed} {text}".encode()).digest()[:6])
@@ -58,7 +62,7 @@ def student_seed(student: str, seed: int) -> int:
 
 
 def class_set(students: Sequence[str], seed: int, processes: int = 1) -> dict[Path, bytes]:
-    """Every student's files and key, by their path within the set."""
+    """Return every student's files and key, by path in the class's folder."""
     files = {SEED_FILE: f"{seed}\n".encode()}
     seeds = [student_seed(student, seed) for student in students]
     processes = min(processes, len(students) // 4)  # starting one takes as long as a few students
@@ -72,6 +76,7 @@ def class_set(students: Sequence[str], seed: int, processes: int = 1) -> dict[Pa
 def _each_students_files(
     students: Sequence[str], seeds: Sequence[int], processes: int
 ) -> Iterator[dict[Path, bytes]]:
+    """Yield `student_files` for each student in order, in parallel if `processes` exceeds 1."""
     if processes <= 1:
         yield from map(student_files, students, seeds)
         return
@@ -84,7 +89,7 @@ def _each_students_files(
 
 
 def stored_seed(folder: Path) -> int | None:
-    """The seed of the class that is in this folder, if one is."""
+    """Return the seed of the class in this folder, or None if the folder holds no class."""
     file = folder / SEED_FILE
     try:
         return int(file.read_text(encoding="utf-8-sig")) if file.exists() else None
@@ -95,7 +100,7 @@ def stored_seed(folder: Path) -> int | None:
 def additions(
     folder: Path, students: Sequence[str], seed: int, processes: int
 ) -> tuple[list[str], dict[Path, bytes]]:
-    """The latecomers to the class in `folder`, and the files that it lacks.
+    """Return the latecomers to the class in `folder`, and the files that the folder lacks.
 
     Whoever has a key or a folder keeps every file, whichever release wrote it.
     """

@@ -13,7 +13,7 @@ from pbuq_lite.markdown import as_text, markdown_table
 
 @dataclass
 class Script:
-    """One student's row. Without `marks`, the `status` says why there are none."""
+    """One student's marked work. If there are no `marks`, the `status` says why."""
 
     folder: str
     student: str
@@ -24,7 +24,7 @@ class Script:
 
 
 def mark_class(folder: Path, handed_in: Path) -> tuple[list[Script], list[str]]:
-    """Every student's script, and remarks on the files that belong to none."""
+    """Return every student's marked work, and remarks on the files that belong to no student."""
     keys = (folder / "keys").glob("[!.]*")
     names = sorted({file.stem for file in keys if file.suffix in (".html", ".json")})
     if not names:
@@ -35,6 +35,7 @@ def mark_class(folder: Path, handed_in: Path) -> tuple[list[Script], list[str]]:
 
 
 def _mark_student(folder: Path, name: str, submissions: Submissions) -> Script:
+    """Mark the student whose folder has this `name`, or record why that cannot be done."""
     sheets, remarks = submissions.sheets[name], submissions.remarks[name]
     try:
         key = Key.load(folder, name)
@@ -55,6 +56,7 @@ def _mark_student(folder: Path, name: str, submissions: Submissions) -> Script:
 
 
 def feedback_page(script: Script) -> str:
+    """Return the HTML page that tells one student their marks."""
     parts = ["# Calibrate a pressure balance: feedback", f"**For {as_text(script.student)}.**"]
     if script.status == "blank":  # the key would spoil a second attempt
         parts.append("Your answer sheet was blank. Please speak to your lecturer.")

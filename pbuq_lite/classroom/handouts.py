@@ -8,7 +8,7 @@ from pbuq_lite.markdown import as_text, markdown_table
 
 
 def task_text(student: str) -> str:
-    """In Markdown."""
+    """Return a student's task, in Markdown."""
     kinds = [[letter, x.what, x.place or "–", x.unit] for letter, x in KINDS.items()]
     return f"""
 **For {as_text(student)}.** The three tables beside this sheet record a cross-float of two oil
@@ -37,7 +37,7 @@ record has exactly one fault. Hand in the sheet `answers.csv`, filled in and sav
 
 
 def key_text(key: Key) -> str:
-    """In Markdown."""
+    """Return the lecturer's page of answers and marking notes for one student, in Markdown."""
     marks = Marker(key, Sheet("", {})).marks
     rows = [[str(x.task), x.part, x.expected, str(x.out_of)] for x in marks]
     plot, evidence, remedy, explanation = JUDGED.values()

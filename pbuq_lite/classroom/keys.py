@@ -25,7 +25,10 @@ AREA_WITHIN, DISTORTION_WITHIN = 4e-6, 0.06  # relative, and in ppm/MPa
 
 
 def distance(line: Line, other: Line) -> float:
-    """How far apart two lines are. Up to 1, they count as the same result."""
+    """Return the larger of two lines' differences in A₀ and in λ, each over its tolerance.
+
+    Lines at a distance of up to 1 count as the same result.
+    """
     return max(
         abs(line[0] / other[0] - 1) / AREA_WITHIN, abs(line[1] - other[1]) / DISTORTION_WITHIN
     )
@@ -33,7 +36,7 @@ def distance(line: Line, other: Line) -> float:
 
 @dataclass(frozen=True)
 class Key:
-    """`numbers` are by the answer sheet's items, and in its units."""
+    """A student's answer key. `numbers` holds the answers by the sheet's items, in its units."""
 
     student: str
     fault: Fault
@@ -41,6 +44,7 @@ class Key:
 
     @classmethod
     def work_out(cls, student: str, record: CrossFloat, fault: Fault) -> Self:
+        """Compute the key for a student's `record`, which has this `fault` in it."""
         mended = fault.mend(record)
         first, final = (calibrate(each, 2000, 1, progress=False) for each in (record, mended))
         points = measure_points(record)
@@ -67,11 +71,12 @@ class Key:
         return cls(student, fault, {name: float(f"{x:.10g}") for name, x in numbers.items()})
 
     def line(self, prefix: str = "") -> Line:
+        """Return the corrected A₀ and λ, or the uncorrected ones whose items have a `prefix`."""
         return self.numbers[f"{prefix}area"], self.numbers[f"{prefix}distortion"]
 
     @property
     def uncorrected(self) -> list[Line]:
-        """From the record as it stands: by `calibrate`, and by plain least squares."""
+        """The two lines through the faulty record: `calibrate`'s, and the unweighted one."""
         return [self.line("first_"), self.line("unweighted_")]
 
     def to_json(self) -> str:
@@ -79,7 +84,7 @@ class Key:
 
     @classmethod
     def load(cls, folder: Path, name: str) -> Self:
-        """The key of the student whose folder has this `name`, in the class at `folder`."""
+        """Read the key of the student whose folder has this `name`, in the class at `folder`."""
         file = folder / "keys" / f"{name}.json"
         if not file.exists():
             return cls._from_html_key(file.with_suffix(".html"), folder / "students" / name)
@@ -93,7 +98,10 @@ class Key:
 
     @classmethod
     def _from_html_key(cls, page: Path, tables: Path) -> Self:
-        """That release stored a key only as a page, which says in words what the fault is."""
+        """Rebuild a key from its HTML page, which describes the fault in words.
+
+        Classes that were made with the first release have no JSON keys.
+        """
         text = page.read_text(encoding="utf-8", errors="replace")
         student = re.search(r"<strong>For (.*?)</strong>, made with the seed", text)
         answers = " ".join(text.partition("<strong>Answers</strong>")[2].split())
@@ -110,7 +118,7 @@ class Key:
 
 
 def _corrections(record: CrossFloat) -> dict[str, float]:
-    """The five corrections to the pressure equation, in ppm of the first point's pressure."""
+    """Return the five corrections to the pressure equation, in ppm of the first pressure."""
     piston, _ = pistons(record, record.values())
     area, mass = record["reference_area"].value, record["reference_mass"].value
     weight = record.loads["reference"][0] @ mass * piston.gravity

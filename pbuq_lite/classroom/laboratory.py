@@ -27,7 +27,7 @@ Columns = dict[str, Any]  # of a table, by heading
 
 
 def draw_tables(rng: np.random.Generator) -> dict[str, Columns]:
-    """The three tables, still with trim masses of zero."""
+    """Draw the setup, masses and points tables at random, with trim masses of zero."""
     return {"setup": _setup(rng), "masses": _masses(rng), "points": _points(rng)}
 
 
@@ -81,13 +81,18 @@ def _points(rng: np.random.Generator) -> Columns:
 
 
 def _columns(headings: list[str], rows: list[list[Any]]) -> Columns:
+    """Turn a table's headings and rows into its columns, by heading."""
     return dict(zip(headings, zip(*rows, strict=True), strict=True))
 
 
 def with_trims(
     tables: dict[str, Columns], mend: Callable[[CrossFloat], CrossFloat], rng: np.random.Generator
 ) -> dict[str, Columns]:
-    """The tables with the trims that float a new test balance, if `mend` gives the true record."""
+    """Return the tables with the trim masses that would float a randomly drawn test balance.
+
+    `mend` turns the faulty record into the true one. The measured area is linear in the trim, so
+    each trim is (wanted area − untrimmed area) / (change of area per gram).
+    """
     sound = mend(read(tables))
     real = sound.with_values(**{name: rng.normal(*x) for name, x in sound.quantities.items()})
     area = real["reference_area"].value * (1 + rng.uniform(200e-6, 500e-6))
@@ -102,14 +107,14 @@ def with_trims(
 
 
 def as_files(tables: Mapping[str, Columns]) -> dict[str, str]:
-    """Each table's text, by file name."""
+    """Return each table as CSV text, by file name."""
     return csv_files(
         {name: [list(each), *zip(*each.values(), strict=True)] for name, each in tables.items()}
     )
 
 
 def read(tables: Mapping[str, Columns]) -> CrossFloat:
-    """Through the files, so that a key is for exactly what the student gets."""
+    """Read the tables back from CSV files, so that a key is for exactly what the student gets."""
     with tempfile.TemporaryDirectory() as folder:
         save({Path(folder, name): text for name, text in as_files(tables).items()}, force=False)
         return read_crossfloat(folder)

@@ -34,6 +34,8 @@ SCHEME = f"""
 
 
 class Mark(NamedTuple):
+    """The marks for one part of a task, with the student's answer and the key's."""
+
     task: int
     part: str
     given: str
@@ -44,7 +46,10 @@ class Mark(NamedTuple):
 
 
 class Marker:
-    """`marks` has a row for each part. `doubts` are the answers that a person should look at."""
+    """One answer sheet, marked against its key.
+
+    `marks` has a row for each part. `doubts` describes the answers that a person should look at.
+    """
 
     def __init__(self, key: Key, sheet: Sheet) -> None:
         self._key, self._sheet = key, sheet
@@ -91,12 +96,11 @@ class Marker:
 
     def _mark_result(self) -> None:
         key, line = self._key, self._read_line("")
-        deviation = distance(line, key.line()) if line else float("inf")
-        from_uncorrected = min(distance(line, x) for x in key.uncorrected) if line else deviation
-        right = deviation <= 1 and deviation < from_uncorrected
-        comment = (
-            "The fault is still in this result." if from_uncorrected <= min(deviation, 1) else ""
-        )
+        from_key = distance(line, key.line()) if line else float("inf")
+        from_uncorrected = min(distance(line, x) for x in key.uncorrected) if line else from_key
+        right = from_key <= 1 and from_key < from_uncorrected
+        is_uncorrected = from_uncorrected <= min(from_key, 1)
+        comment = "The fault is still in this result." if is_uncorrected else ""
         self._add_line_mark("", "A₀ and λ with the fault put right", 10, right, comment)
         needs = "" if right else "This counts only with the right A₀ and λ."
         self._mark_number("u_area", 3, 0.1 * key.numbers["u_area"], ".1f", needs)
@@ -106,7 +110,11 @@ class Marker:
     def _mark_number(
         self, item: str, out_of: int, within: float, style: str = ".1f", barred: str = ""
     ) -> None:
-        """Mark one number. If it is `barred`, that text says why it earns nothing."""
+        """Mark one number, which is right if it is `within` that much of the key's.
+
+        `style` formats the key's number. If `barred` is not empty, the answer earns nothing, and
+        that text says why.
+        """
         unit, expected = ITEMS[item].unit, self._key.numbers[item]
         given = self._read_number(item, unit)
         right = given is not None and abs(given - expected) <= within
@@ -115,6 +123,7 @@ class Marker:
         self._add_mark(item, shown, out_of, right and not barred, barred or comment)
 
     def _diagnosis(self, item: str, given: float, within: float) -> str:
+        """Return a comment on the common slip that would explain a wrong number, if one does."""
         numbers = self._key.numbers
         if abs(given + numbers[item]) <= within:
             return "The sign is reversed."
@@ -131,6 +140,7 @@ class Marker:
         return ""
 
     def _read_number(self, item: str, unit: str) -> float | None:
+        """Return an answer in `unit`, or None if it is missing or unreadable; record any doubt."""
         try:
             given = self._sheet.number(item, unit)
         except InputError as error:
@@ -151,6 +161,7 @@ class Marker:
         self.doubts.append(f"{self._sheet.where(item)}: {quoted(self._sheet.text(item))} {why}")
 
     def _read_line(self, prefix: str) -> Line | None:
+        """Return the student's A₀ and λ from the items with this `prefix`, if both are readable."""
         area, distortion = (
             self._read_number(prefix + name, ITEMS[name].unit) for name in ("area", "distortion")
         )
@@ -168,6 +179,7 @@ class Marker:
     def _add_line_mark(
         self, prefix: str, part: str, out_of: int, right: bool, comment: str = ""
     ) -> None:
+        """Add one mark for the two items, A₀ and λ, that have this `prefix`."""
         texts = (self._sheet.text(prefix + name) for name in ("area", "distortion"))
         given = " and ".join(filter(None, texts))
         expected = "{:.6f} mm² and {:.3f} ppm/MPa".format(*self._key.line(prefix))

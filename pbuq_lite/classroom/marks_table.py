@@ -16,7 +16,10 @@ _JUDGED = [f"{part} (of {marks})" for part, marks in JUDGED.items()]
 
 
 def table_files(scripts: list[Script], table: Path) -> dict[Path, bytes]:
-    """The new `table`, with the judged marks of the old. If they differ, a copy of the old too."""
+    """Return the new marks table by its path, with the lecturer's marks from any old one.
+
+    If the two differ, a copy of the old table is returned too, under an unused name.
+    """
     if not table.exists():
         return {table: _as_csv(scripts, {})}
     files = {table: _as_csv(scripts, _read_judged_marks(table))}
@@ -27,7 +30,7 @@ def table_files(scripts: list[Script], table: Path) -> dict[Path, bytes]:
 
 
 def _read_judged_marks(table: Path) -> dict[str, list[str]]:
-    """By student, however a spreadsheet has saved the table."""
+    """Return the marks that the lecturer typed, by student, however the table was saved."""
     faults = Faults()
     grid = load_csv(table, ["student", "status"], faults)
     faults.raise_if_any(str(table))
@@ -38,7 +41,7 @@ def _read_judged_marks(table: Path) -> dict[str, list[str]]:
 
 
 def _as_csv(scripts: list[Script], judged: dict[str, list[str]]) -> bytes:
-    """With the mark by which a spreadsheet knows UTF-8."""
+    """Return the marks table as a CSV file, with the lecturer's `judged` marks filled in."""
     rows: list[list[object]] = [["Student", "Status", *_NUMERICAL, *_JUDGED, *IN_WORDS, "Remarks"]]
     for script in scripts:
         student = inert(script.student)

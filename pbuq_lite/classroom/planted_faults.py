@@ -10,7 +10,7 @@ from pbuq_lite.crossfloat.record import SIDES, CrossFloat
 
 
 class Kind(NamedTuple):
-    """What students are told of a kind of fault, and the `sign` of it, which only the key has."""
+    """A kind of fault as students are told of it. Only the key has `sign`, how it shows."""
 
     what: str
     place: str
@@ -93,7 +93,11 @@ _TO_SI = {"g": 1e-3, "K": 1.0, "ppm/K": 1e-6}
 
 @dataclass(frozen=True)
 class Fault:
-    """`places` are numbers of points or discs. `size` is the truth less the record, at its most."""
+    """A fault that is planted in one student's record.
+
+    `kind` is a letter of `KINDS`, and `places` are the numbers of points or discs. `size` is the
+    true value less the recorded one, where that is largest, in the kind's unit.
+    """
 
     kind: str
     places: list[int]
@@ -101,6 +105,7 @@ class Fault:
 
     @classmethod
     def draw(cls, kind: str, record: CrossFloat, rng: np.random.Generator) -> Self:
+        """Draw a fault of this `kind` for the record, with a random place and size."""
         sign = int(rng.choice([-1, 1]))
         grams = round(rng.uniform(0.4, 0.9), 2)
         disc, other = sorted(rng.choice(np.arange(1, DISCS + 1), 2, replace=False).tolist())
@@ -123,7 +128,7 @@ class Fault:
         return cls(kind, [], float(np.abs(reference - test).max()))
 
     def mend(self, record: CrossFloat) -> CrossFloat:
-        """The record as it should have been."""
+        """Return the record with this fault corrected."""
         if self.kind == "J":
             return record.with_values(
                 test_piston_temperature=record["reference_piston_temperature"].value,

@@ -8,12 +8,12 @@ from pbuq_lite.limits import MOST_STUDENTS
 
 
 def folder_name(student: str) -> str:
-    """A name that is safe as a folder's on any system."""
+    """Return a student's name in a form that is safe as a folder's name on any system."""
     return re.sub(r"[\W_]+", "-", student).strip("-").lower()[:60] or "student"
 
 
 def read_roster(path: Path) -> list[str]:
-    """One name to a line. Blank lines are skipped."""
+    """Read the students' names from a text file with one to a line, skipping blank lines."""
     try:
         raw = path.read_bytes()
         lines = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")

@@ -17,6 +17,8 @@ from pbuq_lite.tables.units import conversion
 
 
 class Item(NamedTuple):
+    """One row of the answer sheet: its task's number, its question, and the answer's unit."""
+
     task: int
     question: str
     unit: str = ""
@@ -60,7 +62,7 @@ _SI_UNITS = {
 
 
 def empty_sheet(student: str) -> bytes:
-    """With the mark by which a spreadsheet knows UTF-8."""
+    """Return a student's blank answer sheet as a CSV file."""
     instruction = "Write one number in the column answer. Change the unit if yours differs."
     rows: list[Sequence[object]] = [
         _HEADINGS,
@@ -87,7 +89,11 @@ class _Entry(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    """The rows that a student has filled in, by item, and those written on in another column."""
+    """An answer sheet as a student has filled it in.
+
+    `entries` holds the answers by item. `misplaced` holds the numbers of the rows that were written
+    on outside the answer column.
+    """
 
     file: str
     entries: dict[str, _Entry]
@@ -95,7 +101,7 @@ class Sheet:
 
     @classmethod
     def read(cls, path: Path, label: str) -> Self:
-        """Errors call the file by its `label`."""
+        """Read a sheet from a CSV file or a workbook. Error messages call the file `label`."""
         if path.suffix.lower() == ".zip":
             raise NoSheet(f"{label}: unpack it")
         if path.suffix.lower() not in SUFFIXES:
@@ -128,10 +134,11 @@ class Sheet:
         return cls(label, entries, tuple(misplaced))
 
     def where(self, item: str) -> str:
+        """Return the file and the row of an answer, for a message."""
         return f"{self.file}, row {self.entries[item].row}"
 
     def text(self, item: str) -> str:
-        """As the student's editor shows it; empty if there is no answer."""
+        """Return an answer as the student's editor shows it, or "" if there is none."""
         return shown(self.entries[item].answer) if item in self.entries else ""
 
     @property
@@ -139,7 +146,7 @@ class Sheet:
         return {item: self.text(item) for item in ITEMS if item in self.entries}
 
     def number(self, item: str, unit: str) -> float | None:
-        """In this `unit`, whichever the student has written. None if there is no answer."""
+        """Return an answer converted from the student's unit to `unit`, or None if it is blank."""
         if item not in self.entries:
             return None
         _, cell, written = self.entries[item]
@@ -159,7 +166,7 @@ class Sheet:
 
     @staticmethod
     def _value_terms(cell: Any) -> list[tuple[Any, str]]:
-        """Of the value alone: without a name before it, or an uncertainty after it."""
+        """Split a cell into numbers and units, ignoring a leading name and any uncertainty."""
         if type(cell) is not str:
             return terms_of(cell)
         text = re.sub(r"^([^=≈]{0,12}[=≈]|~)\s*", "", cell[:100])

@@ -15,7 +15,7 @@ _HANDED_OUT = ("setup.csv", "masses.csv", "points.csv", "task.html")
 
 
 class Submissions:
-    """By each student's folder name: the `sheets` that were read, and `remarks` on their files.
+    """The `sheets` that were handed in, and `remarks` on the files, by student's folder name.
 
     A sheet belongs to the student whose name is in its path, or else to the one whom it names.
     What belongs to nobody is under the empty name. `other_files` are remarks that matter only if
@@ -36,6 +36,7 @@ class Submissions:
                 self._add_file(path, inside)
 
     def _add_file(self, path: Path, inside: Path) -> None:
+        """File one sheet under its student, or record a remark on why that cannot be done."""
         owner = self._student_by_path(inside)
         try:
             sheet = Sheet.read(path, inside.as_posix())
@@ -62,7 +63,10 @@ class Submissions:
             self.remarks[owner].append(f"{where}: an answer stands outside the column answer")
 
     def _student_by_name(self, written: str) -> str:
-        """If no name fits exactly, one that does without its accents, which encodings garble."""
+        """Return the folder name of the student named in a sheet, or "" if that is unclear.
+
+        If no name matches exactly, accented letters are ignored, since encodings garble them.
+        """
         if not written:
             return ""
         folder = _normalised_name(written)
@@ -72,7 +76,11 @@ class Submissions:
         return fitting[0] if len(fitting) == 1 and _ascii(folder) else ""
 
     def _student_by_path(self, inside: Path) -> str:
-        """Course platforms add their own words to a name. The longest name that fits is taken."""
+        """Return the folder name of the student named in a path, or "" if that is unclear.
+
+        Course platforms add their own words to a name, so the longest name within the path is
+        taken.
+        """
         parts = [f"-{_normalised_name(part)}-" for part in inside.with_suffix("").parts]
         fitting = [name for name in self._students if any(f"-{name}-" in part for part in parts)]
         longest = max(fitting, key=len, default="")
@@ -80,7 +88,7 @@ class Submissions:
 
 
 def _normalised_name(name: str) -> str:
-    """macOS stores a letter and its accent as two characters."""
+    """Return the folder name after Unicode normalisation, since macOS splits off accents."""
     return folder_name(unicodedata.normalize("NFC", name))
 
 

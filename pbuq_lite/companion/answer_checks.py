@@ -12,7 +12,7 @@ from pbuq_lite.errors import InputError
 
 
 class Solved(NamedTuple):
-    """What `Chapter.answer` has recorded. `within` is a fraction of the `value`."""
+    """An exercise's answer, as `Chapter.answer` records it. `within` is a relative tolerance."""
 
     exercise: int
     quantity: str
@@ -35,7 +35,7 @@ def solved_in(notebook: NotebookNode) -> dict[str, Solved]:
 
 
 def verdict(chapter: str, exercise: int | str, given: Any) -> str:
-    """Say whether the number is right, and if not, give a nudge that does not reveal it."""
+    """Return a message on whether the number is right, with a hint that does not reveal it."""
     label = exercise if isinstance(exercise, str) else f"{chapter}-{exercise}"
     # An exercise keeps its label when it moves, even into another chapter.
     recorded = (solved_in(read_chapter(name)) for name in [chapter, *chapter_paths()])

@@ -43,7 +43,7 @@ def book_parameters() -> dict[str, dict[str, Any]]:
 
 
 def changed_inputs(name: str, values: Mapping[str, Any]) -> list[str]:
-    """The parameters of a chapter to which these `values` give other values than the book's."""
+    """Return the names of a chapter's inputs whose `values` differ from the book's."""
     return [
         parameter
         for parameter, default in published_parameters(name).items()
@@ -52,7 +52,10 @@ def changed_inputs(name: str, values: Mapping[str, Any]) -> list[str]:
 
 
 class Chapter:
-    """Made by each notebook, from its name and its `globals()`, after its parameters are set."""
+    """A running notebook's access to its paper's numbers, its quiz and its exercises' answers.
+
+    Each notebook makes one from its name and its `globals()`, after its parameters are set.
+    """
 
     def __init__(self, name: str, namespace: Mapping[str, Any]) -> None:
         published = published_parameters(name)
@@ -76,11 +79,11 @@ class Chapter:
         return not self._changed
 
     def printed(self, id: str) -> float:
-        """A number as this chapter's paper prints it, in the paper's unit."""
+        """Return the ledger's number `id` as the paper prints it, in the paper's unit."""
         return float(self._entries[id].number)
 
     def last_digit(self, id: str) -> float:
-        """One unit in the last place of a printed number."""
+        """Return one unit in the last printed place of the ledger's number `id`."""
         return self._entries[id].last_digit
 
     def compare(self, values: Mapping[str, Recomputed]) -> None:
@@ -100,7 +103,11 @@ class Chapter:
         show("\n\n".join(parts), record)
 
     def say_if(self, holds: object, text: str, otherwise: str = "") -> None:
-        """Say what is true only of some results. With the book's inputs, it must be true."""
+        """Show `text` if the condition `holds`, and `otherwise` if it does not.
+
+        With the book's own inputs the condition must hold, so a failure is shown as a failed
+        `claim`.
+        """
         if holds:
             say(text)
         elif self.as_published:
@@ -110,7 +117,7 @@ class Chapter:
             say(otherwise)
 
     def claim(self, holds: object, statement: str) -> None:
-        """Check something that the prose says. It shows only if this run contradicts it."""
+        """Check a `statement` that the prose makes, and show a warning if it does not hold."""
         if not holds:
             text = f"**The text says that {statement}. In this run, that does not hold.**"
             show(text, {"contradicted": statement})
@@ -140,6 +147,7 @@ class Chapter:
 
 
 def _check_type(name: str, value: Any, default: Any) -> None:
+    """Refuse a parameter's value unless it is of the same kind as its default."""
     if isinstance(default, bool | str | list):
         if not isinstance(value, type(default)):
             raise InputError(f"parameter {name} is {value!r}; it must be like {default!r}")

@@ -21,7 +21,7 @@ _collector: ContextVar[list[Bundle] | None] = ContextVar("collector", default=No
 
 @contextmanager
 def collected() -> Iterator[list[Bundle]]:
-    """Gather what is shown meanwhile, so that a notebook's outputs can be made without a kernel."""
+    """Collect outputs in a list instead of displaying them, to make a page without a kernel."""
     bundles: list[Bundle] = []
     token = _collector.set(bundles)
     try:

@@ -11,7 +11,7 @@ _OIL, _STEEL, _PISTON, _WEIGHT = "#F6D999", "#C9CDD2", "#9CC7E4", "#7D8791"
 
 
 def piston_in_cylinder() -> None:
-    """A section through a loaded piston in its cylinder."""
+    """Draw a section through a loaded piston in its cylinder."""
     axes = _canvas((-7.2, 7.2), (-1.5, 8.6), 4.6)
     _balance(axes, 0, 0, gap=0.22)
     _box(axes, -0.72, -1.4, 1.44, 1.45, _OIL, edge=False)
@@ -36,7 +36,7 @@ def piston_in_cylinder() -> None:
 
 
 def two_balances() -> None:
-    """A cross-float: two balances on one line of oil."""
+    """Draw a cross-float: two balances on one line of oil."""
     axes = _canvas((-8.6, 8.6), (-3.4, 10.8), 4.6)
     for x, y, name in [
         (-4.6, 1.8, "reference\n$A_0$ and $\\lambda$ known"),
@@ -58,7 +58,7 @@ def two_balances() -> None:
 
 
 def propagation_of_distributions() -> None:
-    """Densities of the inputs, through a model, to a sample and its four-number summary."""
+    """Draw how the inputs' densities pass through a model to a sample and its summary."""
     axes = _canvas((0, 16), (0, 6), 2.5)
     x = np.linspace(-1, 1, 81)
     shapes = [np.exp(-6 * x**2), 0.7 * (np.abs(x) < 0.7), (1 - np.abs(x) / 0.8).clip(0)]
@@ -84,6 +84,7 @@ def propagation_of_distributions() -> None:
 
 
 def _canvas(x: tuple[float, float], y: tuple[float, float], height: float) -> Axes:
+    """Return blank axes with these limits, in a figure `height` inches high."""
     _, axes = plt.subplots(figsize=(6.4, height))
     axes.set(xlim=x, ylim=y, aspect="equal")
     axes.set_axis_off()
@@ -91,6 +92,7 @@ def _canvas(x: tuple[float, float], y: tuple[float, float], height: float) -> Ax
 
 
 def _balance(axes: Axes, x: float, y: float, gap: float) -> None:
+    """Draw a loaded piston in its cylinder, with the middle of the cylinder's base at (x, y)."""
     bore = 0.5 + gap
     _box(axes, x - bore, y, 2 * bore, 4.45, _OIL, edge=False)
     _box(axes, x - 2.1, y, 2.1 - bore, 4.4, _STEEL)

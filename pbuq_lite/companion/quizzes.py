@@ -1,4 +1,4 @@
-"""The questions at the end of each chapter, and how a page shows them."""
+"""The questions at the end of each chapter: reading them, showing them, and exporting them."""
 
 import hashlib
 import html
@@ -30,7 +30,7 @@ class Answer(NamedTuple):
 
 
 class Question(NamedTuple):
-    """A question holds only while the parameters that it `depends_on` are the book's."""
+    """A multiple-choice question, valid while the parameters it `depends_on` are the book's."""
 
     text: str
     answers: list[Answer]
@@ -42,7 +42,7 @@ def quiz_file(chapter: str) -> Path:
 
 
 def read_quiz(chapter: str) -> list[Question]:
-    """A chapter's questions. Their answers come in a fixed order that gives nothing away."""
+    """Read a chapter's questions. Answers are sorted by hash, so their order gives nothing away."""
     file, questions = quiz_file(chapter), []
     try:
         entries = tomllib.loads(file.read_text(encoding="utf-8"))["questions"]
@@ -83,7 +83,10 @@ def show_quiz(chapter: str, changed: Collection[str] = ()) -> None:
 
 
 def question_html(question: Question, name: str, prefix: str = "") -> str:
-    """A choice shows its explanation. The `name` must be the only one of its kind on the page."""
+    """Return a question as radio buttons, each of which shows its explanation when chosen.
+
+    `name` groups the buttons, and must be unique on the page.
+    """
     choices = "".join(
         '<div><label style="display:flex;gap:0.6em;align-items:baseline;margin:0;padding:0.3em 0">'
         f'<input type="radio" name="{name}" autocomplete="off" data-lm-suppress-shortcuts="true" '
@@ -101,7 +104,7 @@ def question_html(question: Question, name: str, prefix: str = "") -> str:
 
 
 def gift(chapters: Iterable[str]) -> str:
-    """The chapters' questions in Moodle's GIFT format, with a category for each chapter."""
+    """Return the chapters' questions in Moodle's GIFT format, with a category for each chapter."""
     parts = []
     for number, chapter in enumerate(chapters, 1):
         parts.append(f"$CATEGORY: pbuq-lite/{number:02} {chapter}")
@@ -115,4 +118,5 @@ def gift(chapters: Iterable[str]) -> str:
 
 
 def _gift_text(text: str) -> str:
+    """Return the text on one line, with GIFT's special characters escaped."""
     return re.sub(r"[~=#{}:\\]", r"\\\g<0>", " ".join(text.split()))

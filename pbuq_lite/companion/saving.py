@@ -1,4 +1,4 @@
-"""Writing results: all of them or none, and over nothing of a user's unless told to."""
+"""Writing result files: all of them or none, and never over a user's file unless forced."""
 
 import csv
 import io
@@ -12,7 +12,7 @@ from pbuq_lite.errors import InputError
 
 
 def check_free(paths: Iterable[Path], force: bool) -> None:
-    """Refuse paths that must not or cannot be written. Call it before the work, too."""
+    """Refuse paths that must not or cannot be written. Call it early too, to fail before work."""
     for path in paths:
         if any(path.resolve().is_relative_to(own) for own in (resources.BOOK, resources.DATA)):
             raise InputError(f"{path} would be among the book's own files; choose another folder")
@@ -26,7 +26,7 @@ def check_free(paths: Iterable[Path], force: bool) -> None:
 
 
 def save(files: Mapping[Path, str | bytes], force: bool) -> None:
-    """Write every file beside its place first, and move them in only once all are whole."""
+    """Write every file under a temporary name first, and rename them only once all are written."""
     check_free(files, force)
     drafts: dict[Path, Path] = {}
     try:
@@ -47,7 +47,7 @@ def save(files: Mapping[Path, str | bytes], force: bool) -> None:
 
 
 def unused_folder(wanted: Path, names: Collection[str]) -> Path:
-    """The first of the folders wanted, wanted-2, wanted-3, … that has no file of these `names`.
+    """Return the first of wanted, wanted-2, wanted-3, … that holds no file with these `names`.
 
     A notebook is run again and again, and has no --force.
     """
@@ -66,5 +66,5 @@ def spreadsheet_csv(rows: Iterable[Iterable[object]]) -> bytes:
 
 
 def inert(text: str) -> str:
-    """Keep a spreadsheet from running a user's text as a formula."""
+    """Quote a user's text that a spreadsheet would run as a formula (CSV injection)."""
     return f"'{text}" if text.lstrip()[:1] in tuple("=+-@") else text

@@ -72,12 +72,15 @@ def slider(
 
 
 def _encoded(image: Image.Image, kind: str) -> str:
+    """Return the image in the file format `kind`, encoded in base64."""
     file = io.BytesIO()
     image.save(file, kind, lossless=True, method=1, quality=20)
     return base64.b64encode(file.getvalue()).decode()
 
 
 def _html(frames: list[_Frame], start: int) -> str:
+    """Return the HTML of the frames and their slider, with only the frame `start` visible."""
+
     def one_of(tag: str, contents: list[str]) -> str:
         return "".join(
             f'<{tag} data-frame="{index}"{"" if index == start else " hidden"}>{content}</{tag}>'

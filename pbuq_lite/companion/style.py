@@ -33,7 +33,7 @@ STYLE: Any = {
 
 
 def use_style() -> None:
-    """Make this look matplotlib's default."""
+    """Make the book's figure style matplotlib's default."""
     import matplotlib.pyplot as plt  # slow to load, and a report does without it
 
     plt.close(plt.figure())  # Jupyter's backend sets its own defaults as it loads

@@ -1,4 +1,4 @@
-"""A calibration's report. All of it is read from the `Calibration`."""
+"""The sections of a calibration's report. Each needs only the `Calibration`."""
 
 from pbuq_lite.report.budget_section import budget_table, measurement_equation
 from pbuq_lite.report.figures import area_figure, residual_figure

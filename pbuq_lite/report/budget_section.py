@@ -1,4 +1,4 @@
-"""The uncertainty budget of a calibration."""
+"""The measurement equation of a calibration, and the uncertainty budget that follows from it."""
 
 import numpy as np
 
@@ -19,13 +19,16 @@ _DISPLAY_BY_NAME |= dict.fromkeys(["sensitivity", "reference_trim", "test_trim"]
 
 
 def display_unit(name: str) -> tuple[str, float]:
-    """The unit in which to show a source, and its number for one of the package's."""
+    """Return the unit in which to show a source, and the factor that converts to it from SI."""
     unit = unit_of(name)
     return _DISPLAY_BY_NAME.get(name) or _DISPLAY_BY_UNIT.get(unit) or (printed_unit(unit), 1.0)
 
 
 def measurement_equation(result: Calibration) -> None:
-    """The force balance, with the level that its pressure refers to."""
+    """Show the force balance, and the level that its pressure refers to.
+
+    The equation is in plain characters, so that the page needs no script to typeset it.
+    """
     quantities, settings = result.inputs["quantities"], result.inputs["settings"]
     say("""
         Each piston floats when the pressure P at its own reference level satisfies
@@ -55,7 +58,7 @@ def measurement_equation(result: Calibration) -> None:
 
 
 def budget_table(result: Calibration) -> None:
-    """Each source with its contribution to the standard uncertainties of A₀ and λ."""
+    """Show each source's contribution to the standard uncertainties of A₀ and λ."""
     assert result.first_order is not None
     scales = np.array([1e6 / result.area.value, 1e12])
     total = scales * result.first_order["uncertainties"][:2]
@@ -102,7 +105,7 @@ def budget_table(result: Calibration) -> None:
 
 
 def _source_inputs(result: Calibration, name: str) -> tuple[np.ndarray, np.ndarray, str]:
-    """Its values, their standard uncertainties, and their distribution."""
+    """Return a source's values, their standard uncertainties, and their distribution's name."""
     if stored := result.inputs["quantities"].get(name):
         names = result.inputs.get("distributions", {}).get(name, ["normal"])
         values, u = np.ravel(stored["value"]), np.ravel(stored["uncertainty"])
@@ -116,5 +119,6 @@ def _source_inputs(result: Calibration, name: str) -> tuple[np.ndarray, np.ndarr
 
 
 def _range_text(numbers: np.ndarray, count: int) -> str:
+    """Return "lowest to highest" to `count` significant digits, or one number if they agree."""
     ends = (f"{float(f'{x:.{count}g}'):z.10g}" for x in (numbers.min(), numbers.max()))
     return " to ".join(dict.fromkeys(ends))

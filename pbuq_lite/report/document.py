@@ -27,7 +27,7 @@ result = pb.calibrate(
 
 
 class Part(NamedTuple):
-    """A function that shows something of a result; for a figure, its caption and alt text too."""
+    """A function that shows one part of a report, with the caption and alt text of a figure."""
 
     show: Callable[[Calibration], None]
     caption: str = ""
@@ -76,14 +76,17 @@ CONTENTS: list[str | Part] = [
 
 
 def report_files(result: Calibration, parameters: Mapping[str, object]) -> dict[str, str]:
-    """The report as a page and as a notebook, and the stored result, by their `FILES`' names."""
+    """Return the report's page, its notebook and the stored result, by their names in `FILES`."""
     notebook = report_notebook(result, parameters)
     page = to_html(notebook.cells, TITLE, code=False)
     return dict(zip(FILES, [page, nbformat.writes(notebook), result.to_json()], strict=True))
 
 
 def report_notebook(result: Calibration, parameters: Mapping[str, object]) -> NotebookNode:
-    """The report on `result`. `parameters` are those that its first cell needs to find it again."""
+    """Return the report on `result` as a notebook with its outputs filled in.
+
+    `parameters` are the arguments with which its first cells can repeat the calibration.
+    """
     # papermill overlooks a line with a second equals sign, so one in a path is escaped.
     literals = {name: repr(value).replace("=", r"\x3d") for name, value in parameters.items()}
     settings = "\n".join(f"{name} = {literal}" for name, literal in literals.items())
@@ -105,6 +108,7 @@ def report_notebook(result: Calibration, parameters: Mapping[str, object]) -> No
 
 
 def _cells(part: Part, result: Calibration) -> list[NotebookNode]:
+    """Return the code cell that shows a part, with its outputs, and a cell for any caption."""
     with collected() as bundles:
         part.show(result)
     cell = new_code_cell(f"report.{part.show.__name__}(result)")

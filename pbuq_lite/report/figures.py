@@ -21,7 +21,7 @@ _MOST_IN_LEGEND = 10
 
 @rc_context(STYLE)
 def area_figure(result: Calibration) -> None:
-    """The points and the curve with its band, above the expanded uncertainty."""
+    """Plot the measured areas and the fitted curve, and below them the expanded uncertainty."""
     unit, size = pressure_unit(result)
     pressure, measured = column(result, "pressure"), column(result, "area")
     if "residual_mass" in result.extra:  # the points, with that mass added to their loads
@@ -45,7 +45,7 @@ def area_figure(result: Calibration) -> None:
 
 @rc_context(STYLE)
 def residual_figure(result: Calibration) -> None:
-    """The residuals, with a ring around any that is suspect."""
+    """Plot the residuals against pressure, with a ring around each suspect point."""
     unit, size = pressure_unit(result)
     pressure, residual = column(result, "pressure") / size, 1e6 * column(result, "residual")
     suspect = column(result, "suspect")
@@ -63,7 +63,7 @@ def residual_figure(result: Calibration) -> None:
 def _draw_points(
     axes: Axes, result: Calibration, x: np.ndarray, y: np.ndarray, joined: bool
 ) -> None:
-    """Each series has its colour and its line, and each marker points the way the pressure went."""
+    """Plot each series in its own colour, with markers that point the way the pressure went."""
     series, directions = series_and_directions(result)
     handles, names = [], []
     for i, name in enumerate(dict.fromkeys(series)):

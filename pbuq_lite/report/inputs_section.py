@@ -17,7 +17,7 @@ _WIDTH = 110  # characters that fit across a printed page
 
 
 def input_tables(result: Calibration) -> None:
-    """The three tables as they were typed, and how they were read."""
+    """Show the three input tables as they were typed, and any notes on how they were read."""
     if typed := result.inputs.get("typed"):
         for name, rows in typed.items():
             show(f"**The table {name}**")
@@ -31,7 +31,7 @@ def input_tables(result: Calibration) -> None:
 
 
 def typed_table(rows: list[list[str]]) -> None:
-    """A header and its rows. Too wide a table is cut into several, with its rows numbered."""
+    """Show a header and its rows. A table too wide to print is split, with numbered rows."""
     header, *body = rows
     # A heading or a long text can wrap, so it needs the room of its longest word or so.
     widths = [
@@ -51,7 +51,7 @@ def typed_table(rows: list[list[str]]) -> None:
 
 
 def _show_parsed_inputs(result: Calibration) -> None:
-    """For a record that was changed after it was read, or that was never typed."""
+    """Show the inputs in SI units, for a record that was changed after reading or never typed."""
     inputs = result.inputs
     quantities, texts = inputs["quantities"], {**inputs["settings"], **inputs["correlations"]}
     rows = []
@@ -92,5 +92,6 @@ def _show_parsed_inputs(result: Calibration) -> None:
 
 
 def _formatted(estimate: StoredEstimate) -> tuple[list[str], list[str]]:
+    """Return a stored input's values and its standard uncertainties as two lists of texts."""
     values, uncertainties = np.ravel(estimate["value"]), np.ravel(estimate["uncertainty"])
     return [f"{x:.10g}" for x in values], [f"{x:.10g}" for x in uncertainties]

@@ -15,7 +15,11 @@ _DIRECTIONS = {"up": r"u|up.*|ris.*|inc.*|asc.*|[↑+]", "down": r"d|down.*|fall
 
 
 def series_and_directions(result: Calibration) -> tuple[np.ndarray, np.ndarray]:
-    """For each point. If no direction was typed, it is the way that the pressure last went."""
+    """Return each point's series, and its direction, such as "up" or "down".
+
+    If the table has no directions, they are inferred from the order of the pressures in each
+    series.
+    """
     texts, pressure = result.inputs.get("point_texts", {}), column(result, "pressure")
     series = np.array(texts.get("series", [""] * pressure.size))
     if "direction" in texts:
@@ -31,7 +35,7 @@ def series_and_directions(result: Calibration) -> tuple[np.ndarray, np.ndarray]:
 
 
 def points_table(result: Calibration) -> None:
-    """Every point with its residual."""
+    """Show every point with its pressure, area, residual and outlier score."""
     unit, size = pressure_unit(result)
     columns: dict[str, object] = {"Point": [point["label"] for point in result.points]}
     if directions := result.inputs.get("point_texts", {}).get("direction"):
@@ -52,7 +56,7 @@ def points_table(result: Calibration) -> None:
 
 
 def scatter_table(result: Calibration) -> None:
-    """What the residuals add to the stated uncertainties."""
+    """Show the Type A terms: the scatter that the stated uncertainties leave unexplained."""
     assert result.type_a is not None
     chi2, dof = result.type_a["chi2"], result.type_a["dof"]
     fit = f"χ² = {chi2:.1f}" if chi2 < 1e5 else "a χ² of over 100 000"
@@ -73,7 +77,11 @@ def scatter_table(result: Calibration) -> None:
 
 
 def repeatability_table(result: Calibration) -> None:
-    """At each pressure that was measured more than once."""
+    """Show the repeatability and hysteresis at each pressure that was measured more than once.
+
+    Repeatability is the pooled standard deviation of the residuals within each direction.
+    Hysteresis is the mean residual going down, less the mean going up.
+    """
     (unit, size), pressure = pressure_unit(result), column(result, "pressure")
     residuals, levels = column(result, "residual"), pressure_levels(pressure)
     directions, rows = series_and_directions(result)[1], []
@@ -103,6 +111,7 @@ def repeatability_table(result: Calibration) -> None:
 
 
 def _direction(text: str) -> str:
+    """Return "up" or "down" for a known spelling of either, and any other text unchanged."""
     ways = (way for way, spelling in _DIRECTIONS.items() if re.fullmatch(spelling, text.lower()))
     return next(ways, text)
 

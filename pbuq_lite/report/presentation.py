@@ -35,42 +35,42 @@ def label(name: str, unit: str = "") -> str:
 
 
 def pressure_unit(result: Calibration) -> tuple[str, float]:
-    """The unit for this calibration's pressures, and its size in Pa."""
+    """Return the unit in which to show this calibration's pressures, and its size in Pa."""
     return unit_for(result.options, max(point["pressure"] for point in result.points))
 
 
 def coverage(result: Calibration) -> tuple[float, str]:
-    """The coverage probability of expanded uncertainties, and the same as text."""
+    """Return the coverage probability as a fraction and as text, such as (0.95, "95 %")."""
     p = result.options["coverage"] if result.options else COVERAGE
     return p, f"{100 * p:g} %"
 
 
 def column(result: Calibration, name: str) -> np.ndarray:
-    """One field of every point."""
+    """Return the field `name` of every calibration point, as an array."""
     points: list[Mapping[str, Any]] = list(result.points)
     return np.array([point[name] for point in points])
 
 
 def table_of_rows(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    """Display rows of texts. The headings are Markdown, and may repeat."""
+    """Show a table that is given as rows of texts. The headings are Markdown, and may repeat."""
     table({heading + " " * i: [row[i] for row in rows] for i, heading in enumerate(headings)})
 
 
 def rounded(value: float, uncertainty: float) -> str:
-    """To the place of the uncertainty's second digit."""
+    """Format a value to the decimal place of its uncertainty's second significant digit."""
     return to_place(value, last_place(uncertainty)) if uncertainty > 0 else f"{value:.10g}"
 
 
 def ppm(fraction: float) -> str:
-    """To two digits, or to the whole part per million."""
+    """Format a fraction in parts per million, to two significant digits or to a whole number."""
     return rounded(1e6 * fraction, min(1e6 * fraction, 99))
 
 
 def digits(value: float, count: int = 4) -> str:
-    """At least `count` digits, without an exponent."""
+    """Format a value with at least `count` significant digits, and without an exponent."""
     return to_place(value, min(0, last_place(abs(value), count))) if value else "0"
 
 
 def printed_unit(unit: str) -> str:
-    """One of the package's units, as it is printed."""
+    """Return one of the package's units as it is printed, such as °C for degC and m² for m^2."""
     return shown_unit(unit).replace("degC", "°C").replace("^2", "²").replace("^3", "³")

@@ -15,10 +15,11 @@ from pbuq_lite.report.presentation import coverage, label, pressure_unit, rounde
 from pbuq_lite.report.result_section import identification
 
 TITLE = "Pressures from a calibrated balance"
+_LEAST_SHARE = 1e-6  # of the variance, for a source to have a row in a budget
 
 
 def pressure_rows(result: Calibration, usage: Usage, exact: bool = False) -> list[list[str]]:
-    """A header, and a row for each load. Unless `exact`, numbers are rounded for reading."""
+    """Return a header and a row for each load. Unless `exact`, numbers are rounded for reading."""
     (unit, size), p = pressure_unit(result), coverage(result)[0]
     names, rows = result.inputs["pieces"]["test"], []
     for use in usage.uses:
@@ -47,7 +48,7 @@ def pressure_rows(result: Calibration, usage: Usage, exact: bool = False) -> lis
 
 
 def pressures_csv(result: Calibration, usage: Usage) -> bytes:
-    """With the mark by which a spreadsheet knows UTF-8."""
+    """Return the table of pressures as a CSV file, with the numbers unrounded."""
     header, *rows = pressure_rows(result, usage, exact=True)
     for i, heading in enumerate(header):
         if heading in ("point", "pieces", "note"):  # these hold the user's own text
@@ -57,7 +58,7 @@ def pressures_csv(result: Calibration, usage: Usage) -> bytes:
 
 
 def pressures_page(result: Calibration, usage: Usage) -> str:
-    """In Markdown."""
+    """Return the page of pressures, corrections and budgets, in Markdown."""
     with collected() as shown:
         show(f"# {TITLE}")
         identification(result)
@@ -81,11 +82,14 @@ def pressures_page(result: Calibration, usage: Usage) -> str:
     return "\n\n".join(bundle["text/markdown"] for bundle in shown)
 
 
-def pressure_budget(pressure: Pressure, least_share: float = 1e-6) -> None:
-    """A generated pressure's budget, in parts per million of it."""
+def pressure_budget(pressure: Pressure) -> None:
+    """Show a generated pressure's uncertainty budget, in parts per million of the pressure.
+
+    A source is left out if its share of the variance is below a millionth.
+    """
     rows, per_pascal = [], 1e6 / pressure.value
     for line in pressure.budget:
-        if (line.contribution / pressure.uncertainty) ** 2 < least_share:
+        if (line.contribution / pressure.uncertainty) ** 2 < _LEAST_SHARE:
             continue
         unit, factor = display_unit(line.name.removesuffix(IN_USE))
         source, value, u, slope = label(line.name), "–", "–", "–"
@@ -102,7 +106,7 @@ def pressure_budget(pressure: Pressure, least_share: float = 1e-6) -> None:
 
 
 def _show_piece_corrections(result: Calibration, usage: Usage) -> None:
-    """What each piece adds, against what it is marked with."""
+    """Show the pressure that each piece adds, beside the nominal pressure marked on it."""
     balance, (unit, size), first = result.balance, pressure_unit(result), usage.uses[0]
     marked, names = np.array(balance.data.nominal.get("test", [])), balance.data.pieces["test"]
     if not marked.any():

@@ -17,7 +17,7 @@ _MOST_LOADS = 12  # at which the uncertainty of a generated pressure is evaluate
 
 
 def range_table(result: Calibration) -> None:
-    """The area and its expanded uncertainty across the range."""
+    """Show the area and its expanded uncertainty at up to seven pressures across the range."""
     (unit, size), measured = pressure_unit(result), column(result, "pressure")
     steps = np.linspace(measured.min(), measured.max(), 7) / size
     pressure = size * np.unique([float(f"{p:.3g}") for p in steps])
@@ -35,7 +35,7 @@ def range_table(result: Calibration) -> None:
 
 
 def uncertainty_line(result: Calibration) -> None:
-    """The expanded uncertainty of a generated pressure, as a line that is nowhere too low."""
+    """Show an upper bound a + b·p on the expanded uncertainty of a generated pressure p."""
     (unit, size), (p, percent), balance = pressure_unit(result), coverage(result), result.balance
     data = balance.data
     air = CONVENTIONAL_AIR if data.settings["mode"] == "gauge" else 0.0
@@ -64,7 +64,12 @@ def uncertainty_line(result: Calibration) -> None:
 
 
 def line_above(x: Array, y: Array) -> tuple[float, float]:
-    """The a and b, neither negative, for which a + b·x is above all y by the least fraction."""
+    """Return the a ≥ 0 and b ≥ 0 of the closest line a + b·x that is nowhere below the y.
+
+    Closest means the least sum of (a + b·x)/x, since uncertainties are compared as fractions of the
+    pressure. The slope is searched on a grid, and each slope takes its least intercept, max(y −
+    b·x).
+    """
     slopes = np.linspace(0, np.max(y / x), 201)
     intercepts = np.max(y - slopes[:, None] * x, axis=1).clip(0)
     intercepts[-1] = 0  # the steepest line needs none, so anything else is rounding error
@@ -73,7 +78,7 @@ def line_above(x: Array, y: Array) -> tuple[float, float]:
 
 
 def _rounded_up(value: float) -> str:
-    """To two digits, or three if the first is a 1."""
+    """Format a value rounded up to two significant digits, or to three if the first is a 1."""
     if not value:
         return "0"
     place = last_place(value, 3 if f"{value:e}"[0] == "1" else 2)

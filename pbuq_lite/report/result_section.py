@@ -1,4 +1,4 @@
-"""What a calibration's report says of the result, the curve and itself."""
+"""The sections of a report that state the result, compare the curves and say how it was made."""
 
 from dataclasses import replace
 
@@ -37,7 +37,7 @@ _CURVES = {
 
 
 def identification(result: Calibration) -> None:
-    """Which balance was calibrated against which, where, when and for whom."""
+    """Show which balance was calibrated against which, where, when and for whom."""
     settings = result.inputs["settings"]
     dates = list(dict.fromkeys(filter(None, result.inputs.get("point_texts", {}).get("date", []))))
     measured = f"{dates[0]} to {dates[-1]}" if len(dates) > 1 else "".join(dates)
@@ -62,7 +62,7 @@ def identification(result: Calibration) -> None:
 
 
 def headline(result: Calibration) -> None:
-    """Which balance this is, its parameters, and what the reader must know about them."""
+    """Show the balance's identification, its fitted parameters, and any cautions."""
     identification(result)
     settings, quantities = result.inputs["settings"], result.inputs["quantities"]
     (unit, size), pressure = pressure_unit(result), column(result, "pressure")
@@ -101,7 +101,7 @@ def headline(result: Calibration) -> None:
 
 
 def cautions(result: Calibration) -> list[str]:
-    """What somebody should look into before relying on the result."""
+    """Return the notes that somebody should look into before relying on the result."""
     suspects = [point["label"] for point in result.points if point["suspect"]]
     notes = [f"Suspect, and kept in the fit: point {', '.join(suspects)}."] if suspects else []
     if better := _better_curve(result):
@@ -110,7 +110,11 @@ def cautions(result: Calibration) -> list[str]:
 
 
 def _better_curve(result: Calibration) -> str | None:
-    """The curve with the least scatter among those that the data call for beyond the one used."""
+    """Return the name of a curve with more terms that fits clearly better, if there is one.
+
+    Its last term must be significant, and its Type A term more than a tenth below that of the curve
+    used. Of several such curves, the one with the least scatter is taken.
+    """
     tried = {fit["curve"]: fit for fit in result.curves}
     rivals = [
         fit
@@ -123,7 +127,7 @@ def _better_curve(result: Calibration) -> str | None:
 
 
 def curves_table(result: Calibration) -> None:
-    """How the other curves would do, and which the data support."""
+    """Show how well each of the curves fits, and which one the data support."""
     names = [fit["curve"] for fit in result.curves]
     chances = [fit["chance"] for fit in result.curves]
     table(
@@ -143,7 +147,7 @@ def curves_table(result: Calibration) -> None:
 
 
 def advice(result: Calibration) -> str:
-    """Which curve the data support."""
+    """Return a paragraph of Markdown that says which curve the data support."""
     tried = {fit["curve"]: fit for fit in result.curves}
     if "line" not in tried:
         return "There are too few distinct pressures to test any other curve."
@@ -166,7 +170,7 @@ def advice(result: Calibration) -> str:
 
 
 def summary_table(result: Calibration) -> None:
-    """The joint distribution of A₀ and λ in nine numbers."""
+    """Show the joint distribution of A₀ and λ as two extended lambda distributions and a copula."""
     if result.summary is None:
         show("There is none, since A₀ and λ do not both have an uncertainty of their own.")
         return
@@ -190,13 +194,13 @@ def summary_table(result: Calibration) -> None:
 
 
 def _with_rounded_shape(fit: ExtendedLambda) -> ExtendedLambda:
-    """With its shape rounded, and the scale that then keeps its 95 % interval as wide as it was."""
+    """Round the shape parameters a and b, and rescale c to keep the 95 % interval's width."""
     shaped, tails = replace(fit, a=round(fit.a, 2), b=round(fit.b, 2)), [0.025, 0.975]
     return replace(shaped, c=float(fit.c * np.ptp(fit.ppf(tails)) / np.ptp(shaped.ppf(tails))))
 
 
 def about(result: Calibration) -> None:
-    """How the report was made, and what it is not."""
+    """Show how the report was made, and that it is not a certificate."""
     full = result.options and result.options["weights"] == "full"
     weights = "the full covariance of the points" if full else "each point's own errors"
     say(f"""
@@ -212,5 +216,5 @@ def about(result: Calibration) -> None:
 
 
 def _is_significant(fit: CurveFit) -> bool:
-    """Whether the data call for the last term of this curve."""
+    """Return whether the last term of this curve is statistically significant."""
     return fit["chance"] is not None and fit["chance"] < _SIGNIFICANCE_LEVEL

@@ -1,4 +1,4 @@
-"""Whether a fresh run of a chapter says what the ledger and the book record."""
+"""The check that a fresh run of a chapter agrees with the ledger and with the stored book."""
 
 from collections import Counter
 from typing import Any
@@ -14,13 +14,13 @@ from pbuq_lite.errors import InputError, NotebookError
 
 
 def outcomes(notebook: NotebookNode) -> list[Outcome]:
-    """Every comparison with a paper that the notebook has shown."""
+    """Return every comparison with a paper that the notebook's outputs record."""
     rows = (row for table in records(notebook, "outcomes") for row in table)
     return [_outcome_from_record(**row) for row in rows]
 
 
 def rerun(name: str, notebook: NotebookNode, seed: int | None) -> tuple[list[Outcome], list[str]]:
-    """Run a chapter, with another seed if one is given: its comparisons, and its `problems`."""
+    """Run a chapter, with another seed if one is given; return its comparisons and `problems`."""
     from pbuq_lite.companion.notebooks.runner import execute  # slow to load
 
     seeded = seed is not None and "seed" in parameters_of(notebook)
@@ -32,7 +32,7 @@ def rerun(name: str, notebook: NotebookNode, seed: int | None) -> tuple[list[Out
 
 
 def problems(name: str, run: NotebookNode) -> list[str]:
-    """Every way in which `run` departs from the record; empty if there is none.
+    """Return a message for every way in which `run` differs from the ledger or the book.
 
     A number that differs from the paper still differs after a slip in the data, so verdicts
     alone cannot guard it. Each value is therefore also held against the one that the book shows.
@@ -55,7 +55,7 @@ def problems(name: str, run: NotebookNode) -> list[str]:
 
 
 def as_json(outcome: Outcome) -> dict[str, Any]:
-    """One element of the list that `pbuq check --json` writes."""
+    """Return an outcome as one element of the list that `pbuq check --json` writes."""
     entry, test = outcome.entry, outcome.test
     row: dict[str, Any] = {
         "paper": entry.paper,
@@ -78,6 +78,7 @@ def _outcome_from_record(
 
 
 def _mismatch(fresh: Outcome, stored: Outcome | None) -> str | None:
+    """Say how a fresh outcome differs from the ledger or the `stored` one, or return None."""
     if fresh.verdict != fresh.entry.verdict:
         return f"the verdict is '{fresh.verdict}', but the ledger records '{fresh.entry.verdict}'"
     if stored is None:

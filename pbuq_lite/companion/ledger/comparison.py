@@ -27,13 +27,18 @@ class Recomputed:
     test: JointTest | None = None  # of the value's whole table; it decides in place of a tolerance
 
     def otherwise(self, departure: "Recomputed") -> "Recomputed":
-        """This value, or, if it misses the printed one, a departure that may not."""
+        """Return this value with a fallback, which is judged if this one misses the printed number.
+
+        The fallback comes from a method that departs from the paper's text, so its best verdict is
+        "conditional".
+        """
         return replace(self, fallback=replace(departure, departure=True))
 
 
 def exact(value: float, rounding: float = 0.0, *, departure: bool = False) -> Recomputed:
-    """A deterministic value: one unit in the last printed digit, plus its inputs' `rounding`.
+    """Mark a deterministic value for comparison with the printed one.
 
+    Its tolerance is one unit in the last printed digit, plus the effect of its inputs' `rounding`.
     With `departure`, it was computed by a method that departs from the paper's text.
     """
     allowance = float(non_negative("rounding", rounding))
@@ -43,27 +48,28 @@ def exact(value: float, rounding: float = 0.0, *, departure: bool = False) -> Re
 def sampled(
     value: float, theirs: float, ours: float, *, departure: bool = False, ratio: bool = False
 ) -> Recomputed:
-    """A Monte Carlo value: four standard errors of the paper's run and ours together.
+    """Mark a Monte Carlo value for comparison with the printed one.
 
-    Half a unit in the last printed digit is added, since the paper rounded what it found. Notebooks
-    of the first release also mark a value as a `ratio`, whose errors count in its logarithm.
+    Its tolerance is 4·√(theirs² + ours²), from the standard errors of the paper's run and of ours,
+    plus half a unit in the last printed digit, since the paper rounded what it found. For a
+    `ratio`, the errors count in its logarithm; the first release's notebooks use that.
     """
     allowance = 4 * math.hypot(*non_negative("standard errors", [theirs, ours]))
     return Recomputed(float(finite("value", value)), 0.5, allowance, departure, True, ratio)
 
 
 def counted(value: int) -> Recomputed:
-    """A count, which must be equal."""
+    """Mark a count, which must equal the printed one."""
     return Recomputed(float(value))
 
 
 def unverifiable() -> Recomputed:
-    """A result that needs an input which we lack."""
+    """Mark a printed result that cannot be recomputed, since one of its inputs is not available."""
     return Recomputed(None, 1.0)
 
 
 def rounding_effect(function: Callable[..., Any], values: ArrayLike, steps: ArrayLike) -> Any:
-    """The most that `function(*values)` can move, to first order, through their rounding.
+    """Return the most that rounding its inputs can move `function(*values)`, to first order.
 
     `steps` is one unit in the last printed digit of each value. Each is moved by half of that.
 
@@ -90,7 +96,10 @@ class Outcome:
 
 
 def judge(entry: Entry, ours: Recomputed) -> Outcome:
-    """Compare. A bound is met or not, so its last digit earns it no tolerance."""
+    """Compare a recomputed value with its ledger entry, and return the verdict and tolerance.
+
+    A printed bound is either met or not, so its last digit earns it no tolerance.
+    """
     tolerance = ours.digits * entry.last_digit if entry.relation == "=" else 0.0
     if ours.value is None:
         return Outcome(entry, None, tolerance, "unverifiable", False)

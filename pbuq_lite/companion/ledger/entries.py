@@ -53,7 +53,7 @@ class Entry:
 
 
 def read_ledger(folder: Path = resources.DATA / "ledger") -> list[Entry]:
-    """All entries, paper by paper in the order of publication."""
+    """Read all of the ledger's entries, paper by paper in the order of publication."""
     entries: dict[tuple[str, str], Entry] = {}
     for file in sorted(folder.glob("*.csv")):
         with file.open(encoding="utf-8-sig", newline="") as stream:
@@ -70,12 +70,13 @@ def read_ledger(folder: Path = resources.DATA / "ledger") -> list[Entry]:
 
 
 def tally(count: Counter[str]) -> str:
-    """Counts of verdicts in words, such as '7 reproduced, 2 differ'."""
+    """Return counts of verdicts in words, such as '7 reproduced, 2 differ'."""
     words = {"differs": "differs" if count["differs"] == 1 else "differ"}
     return ", ".join(f"{count[v]} {words.get(v, v)}" for v in VERDICTS if count[v])
 
 
 def _checked_entry(paper: str, row: dict[str, str]) -> Entry:
+    """Return the entry for one row of a ledger file, or refuse a row that is malformed."""
     columns = [column.name for column in fields(Entry)][1:]
     if set(row) != set(columns) or None in row.values():
         raise InputError(f"the row must have exactly the columns {', '.join(columns)}")

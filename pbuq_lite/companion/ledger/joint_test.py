@@ -43,10 +43,15 @@ class JointTest:
 def joint_test(
     printed: Sequence[ExtendedLambda], samples: Array, trials: int, *, same_trials: bool = False
 ) -> JointTest:
-    """Could `trials` trials of our model have given the `printed` rows?
+    """Test whether `trials` trials of our model could have given the `printed` rows.
 
     `samples` are ours, a row for each printed one. The paper's rows count as separate runs, unless
     they come from the `same_trials`, in which case our columns must too.
+
+    The statistic is χ² = dᵀ·C⁻¹·d, where d holds the differences between the paper's quantiles and
+    ours, each times the density there. Within a row, C is the large-sample covariance (min(pᵢ, pⱼ)
+    − pᵢ·pⱼ)·(1/n + 1/m) at the levels p, for their n trials and our m. For the `same_trials`, the
+    first factor is estimated from our samples, across rows too.
     """
     if np.ndim(samples) != 2 or len(samples) != len(printed):
         raise InputError(f"samples need a row for each of the {len(printed)} printed distributions")
@@ -90,7 +95,11 @@ def joint_test(
 def _smallest_caught(
     chi2_of_unit_error: float, dof: int, noise: Callable[[float], float] = lambda size: 1.0
 ) -> float:
-    """`noise` is the factor by which an error of a given size changes the sampling variance."""
+    """Return the smallest error that the test detects with probability `POWER`, or 1 if none.
+
+    An error of size s makes χ² noncentral, with the noncentrality s²·`chi2_of_unit_error`.
+    `noise(s)` is the factor by which that error changes the sampling variance.
+    """
     limit = stats.chi2.isf(LEVEL, dof)
 
     def power(size: float) -> float:

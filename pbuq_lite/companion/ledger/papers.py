@@ -7,7 +7,7 @@ from pbuq_lite import resources
 
 
 class Paper(NamedTuple):
-    """`result` names the paper's main result, and `ids` are its numbers in the ledger.
+    """A paper: `result` names its main result, and `ids` are that result's ledger entries.
 
     `equations` names, for each place in the paper, the book's equations that recompute it.
     """
@@ -19,19 +19,19 @@ class Paper(NamedTuple):
 
 
 class Cause(NamedTuple):
-    """Why numbers are not simply reproduced; for unverifiable ones, why we lack the `input`."""
+    """The reason why some numbers are not reproduced, with any `input` that is not available."""
 
     summary: str
     input: str = ""
 
 
 def read_papers() -> dict[str, Paper]:
-    """By their short names, in the order of publication."""
+    """Return the papers by their short names, in the order of publication."""
     return {name: Paper(**fields) for name, fields in _read()["papers"].items()}
 
 
 def read_causes() -> dict[str, Cause]:
-    """By the names that the ledger uses."""
+    """Return the causes of verdicts, by the names that the ledger uses for them."""
     return {name: Cause(**fields) for name, fields in _read()["causes"].items()}
 
 

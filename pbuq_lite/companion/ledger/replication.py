@@ -24,7 +24,7 @@ COLUMNS = ("a", "b", "c", "d", "mean", "std")
 def simulate_point_by_point(
     trials: int, seed: int, data: CrossFloat | None = None
 ) -> tuple[Array, Array]:
-    """Pressures and areas of the paper's cross-float, a row for each point, each from its own run.
+    """Simulate the pressures and areas of the paper's cross-float, with one run for each point.
 
     That is a fair reading of the paper's section 3. **It is not how to calibrate a balance**: it
     draws the reference anew for every point.
@@ -39,7 +39,11 @@ def simulate_point_by_point(
 
 
 def simulate_as_run(trials: int, seed: int) -> tuple[Array, Array]:
-    """The same, with the two thermal departures that the chapter monte-carlo-crossfloat finds."""
+    """Simulate point by point, with the thermal departures that monte-carlo-crossfloat finds.
+
+    The reference's thermal expansion is zero, and the test piston takes the reference's
+    temperatures.
+    """
     data = example_crossfloat()
     data = data.with_values(
         reference_thermal_expansion=0,
@@ -49,7 +53,7 @@ def simulate_as_run(trials: int, seed: int) -> tuple[Array, Array]:
 
 
 def fit_each_trial(pressure: Array, area: Array) -> Array:
-    """A₀ in mm² and λ in ppm/MPa, a row for each trial, by unweighted least squares."""
+    """Fit each trial by unweighted least squares; return rows of A₀ in mm² and λ in ppm/MPa."""
     centred = pressure - pressure.mean(axis=0)
     slope = np.sum(centred * area, axis=0) / np.sum(centred**2, axis=0)
     intercept = area.mean(axis=0) - slope * pressure.mean(axis=0)
@@ -57,26 +61,26 @@ def fit_each_trial(pressure: Array, area: Array) -> Array:
 
 
 def table_row(member: ExtendedLambda) -> Array:
-    """The six numbers that the paper prints for a distribution."""
+    """Return the six numbers that the paper prints for a distribution: a, b, c, d, mean and std."""
     return np.array([member.a, member.b, member.c, member.d, member.mean(), member.std()])
 
 
 def table_ids(name: str) -> list[list[str]]:
-    """The ledger's ids of a simulated table, row by row."""
+    """Return the ledger's ids for the cells of a simulated table, row by row."""
     rows = ["area", "distortion"] if name in ("table3", "listing1") else range(1, 11)
     columns = COLUMNS[:4] if name == "table3" else COLUMNS
     return [[f"{name}_{column}_{row}" for column in columns] for row in rows]
 
 
 def printed_table(chapter: Chapter, name: str) -> Array:
-    """`table1`, `table2`, `table3`, `table5` or `listing1`, as the paper prints it."""
+    """Return `table1`, `table2`, `table3`, `table5` or `listing1` as the paper prints it."""
     return np.array([[chapter.printed(id) for id in row] for row in table_ids(name)])
 
 
 def judge_table(
     chapter: Chapter, name: str, trials: int, stated: Array, departed: Array | None = None
 ) -> dict[str, Recomputed]:
-    """Our cells of a table that came from `trials` trials, all under the table's one joint test.
+    """Return our cells, by ledger id, for a table of `trials` trials, all under one joint test.
 
     `stated` are our samples by the paper's stated method, a row for each of the table's. If those
     fail, the samples of a method that `departed` from it are tried.
@@ -105,7 +109,11 @@ def judge_table(
 
 
 def standard_errors(rows: Array, trials: int) -> Array:
-    """How much each number of a `table_row` scatters between runs, for a nearly normal sample."""
+    """Return the standard error of each number of a `table_row`, for a nearly normal sample.
+
+    Sample quantiles at the levels pᵢ ≤ pⱼ have the covariance pᵢ·(1 − pⱼ)/(trials·fᵢ·fⱼ), where f
+    is the density. That is propagated to first order for a standard normal, and scaled to each row.
+    """
     quantiles = stats.norm.ppf(LEVELS)
     slope = 1 / stats.norm.pdf(quantiles)
     spread = np.minimum.outer(LEVELS, LEVELS) * (1 - np.maximum.outer(LEVELS, LEVELS))
@@ -118,7 +126,7 @@ def standard_errors(rows: Array, trials: int) -> Array:
 def sampled_rows(
     rows: Array, theirs: int, ours: int, departures: tuple[str, ...] = ()
 ) -> list[dict[str, Recomputed]]:
-    """Cells to be judged one by one, as the first release's notebooks do. See `judge_table`."""
+    """Return cells to judge one by one, for the first release's notebooks; see `judge_table`."""
     errors = zip(rows, standard_errors(rows, theirs), standard_errors(rows, ours), strict=True)
     return [
         {

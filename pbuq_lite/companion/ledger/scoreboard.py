@@ -1,4 +1,4 @@
-"""The ledger's verdicts: on each paper's main result, and counted."""
+"""Summaries of the ledger's verdicts: on each paper's main result, and as counts."""
 
 import re
 from collections import Counter, defaultdict
@@ -69,12 +69,12 @@ def equations_of(entries: Iterable[Entry]) -> str:
 
 
 def by_number(entries: Iterable[Entry]) -> Counter[str]:
-    """How many numbers have each verdict."""
+    """Count how many of these printed numbers have each verdict."""
     return Counter(entry.verdict for entry in entries)
 
 
 def by_place(entries: Iterable[Entry]) -> Counter[str]:
-    """The same, with each table, figure or passage counted once, by its worst verdict."""
+    """Count the tables, figures and passages of these entries, each by its worst verdict."""
     places = defaultdict(list)
     for entry in entries:
         places[entry.paper, entry.place].append(entry.verdict)
@@ -82,7 +82,7 @@ def by_place(entries: Iterable[Entry]) -> Counter[str]:
 
 
 def headline() -> str:
-    """The counts, by table and then by number, with the repeats apart."""
+    """Return a paragraph that counts the verdicts by place and by number, with repeats apart."""
     ledger = read_ledger()
     results = [entry for entry in ledger if entry.basis != "repeat"]
     places = by_place(results)
@@ -94,7 +94,7 @@ def headline() -> str:
 
 
 def as_plain_text() -> str:
-    """The scoreboard for a terminal."""
+    """Return the scoreboard as plain text for a terminal."""
     entries = read_ledger()
     lines = [line.replace("*", "") for line in main_results()]
     lines += ["", headline(), "", " " * 39 + "".join(f"{verdict:>13}" for verdict in VERDICTS)]
@@ -107,7 +107,7 @@ def as_plain_text() -> str:
 
 
 def stored_outcomes(entries: Iterable[Entry]) -> list[Outcome]:
-    """The comparisons of these entries, as their chapters show them."""
+    """Return the comparisons of these entries, as their chapters' stored outputs record them."""
     wanted = list(entries)
     chapters = dict.fromkeys(entry.chapter for entry in wanted)
     shown = {o.entry: o for name in chapters for o in outcomes(read_chapter(name))}

@@ -12,7 +12,7 @@ from pbuq_lite.uncertainty.notation import last_place, to_place
 
 
 def outcome_table(outcomes: Iterable[Outcome]) -> str:
-    """The joint test of each table that has one, and then every number, the worst verdict first."""
+    """Return Markdown with each table's joint test and then every number, worst verdict first."""
     ordered = sorted(outcomes, key=lambda outcome: WORST_FIRST.index(outcome.verdict))
     tables = {(o.entry.place, o.verdict): o.test for o in ordered if o.test}
     paragraphs = [_joint_verdict(place, verdict, test) for (place, verdict), test in tables.items()]
@@ -31,11 +31,12 @@ def outcome_table(outcomes: Iterable[Outcome]) -> str:
 
 
 def p_value(test: JointTest) -> str:
-    """The test's p, as text."""
+    """Format a joint test's p-value for a sentence."""
     return f"{test.p:.2g}" if test.p >= 1e-3 else f"{test.p:.0e}" if test.p > 1e-9 else "below 1e-9"
 
 
 def _joint_verdict(place: str, verdict: str, test: JointTest) -> str:
+    """Return a paragraph on one table's joint test, and on the errors that it could detect."""
     close = ", a close case" if test.passes and test.p < CLOSE else ""
     return (
         f"**{as_text(place)} as a whole: {verdict}{close}.** χ² is {test.chi2:.1f} on {test.dof} "
@@ -56,7 +57,7 @@ def _value_and_tolerance(outcome: Outcome) -> list[str]:
 
 
 def _number_text(value: float, outcome: Outcome) -> str:
-    """To the digits that the tolerance needs, with a power of ten where the paper has one."""
+    """Format a value to the digits that its tolerance needs, with an exponent if printed so."""
     size = Decimal(value).adjusted() if value else 0
     printed_power = outcome.entry.number.lower().partition("e")[2]
     power = size if printed_power and abs(int(printed_power)) > 2 else 0

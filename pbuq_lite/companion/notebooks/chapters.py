@@ -16,7 +16,7 @@ from pbuq_lite.resources import chapter_paths
 
 
 def reading_order(*, numbered: bool = False) -> list[str]:
-    """The notebooks' names in the order of the table of contents; or only the `numbered` ones."""
+    """Return the notebooks' names in the order of the contents; or only the `numbered` ones."""
     parts = _parse_yaml(resources.CONTENTS.read_text(encoding="utf-8"))["parts"]
     parts = [part for part in parts if part.get("numbered") or not numbered]
     names = (Path(page["file"]).name for part in parts for page in part["chapters"])
@@ -28,7 +28,7 @@ _parse_yaml = cache(yaml.safe_load)
 
 
 def read_chapter(name: str) -> NotebookNode:
-    """A notebook as the book stores it."""
+    """Read the book's notebook of this name, with its stored outputs."""
     paths = chapter_paths()
     if name not in paths:
         raise InputError(f"no chapter is named {name!r}{did_you_mean(name, paths)}")
@@ -46,7 +46,7 @@ def tags(cell: NotebookNode) -> list[str]:
 
 
 def records(notebook: NotebookNode, key: str) -> list[Any]:
-    """What the notebook's outputs have recorded under `key`."""
+    """Return the values that the notebook's outputs have stored in their metadata under `key`."""
     outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
     recorded = (output.get("metadata", {}).get(RECORD, {}) for output in outputs)
     return [record[key] for record in recorded if key in record]

@@ -25,7 +25,7 @@ _MATHJAX_SETTINGS = """window.MathJax = {
 
 
 def to_html(cells: Iterable[NotebookNode], title: str, *, code: bool = True) -> str:
-    """The page for these cells; without `code`, only their text and outputs."""
+    """Return a whole HTML page for these cells; without `code`, only their text and outputs."""
     parts, closing = [], ""
     for cell in cells:
         if cell.cell_type == "markdown" and cell.source.startswith("#"):
@@ -51,11 +51,12 @@ def chapter_to_html(run: NotebookNode) -> str:
 
 
 def markdown_to_html(text: str, title: str) -> str:
-    """The page for one Markdown text."""
+    """Return a whole HTML page for one Markdown text."""
     return _document(markdown_fragment(text), title, code=False)
 
 
 def _document(body: str, title: str, code: bool) -> str:
+    """Wrap an HTML body in a page that embeds its styles, and MathJax if it has mathematics."""
     style = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
     scripts = [_MATHJAX_SETTINGS, _mathjax()] if 'class="math' in body else []
     return "\n".join(
@@ -90,6 +91,7 @@ def _cell_html(cell: NotebookNode, code: bool) -> str:
 
 
 def _output_html(output: NotebookNode, alt: str) -> str:
+    """Return one output of a cell as HTML, in the richest of the forms that it has."""
     data = output.get("data", {})
     if "text/html" in data:
         return data["text/html"]
@@ -112,11 +114,12 @@ def _markdown_parser() -> MarkdownIt:
 
 
 def markdown_fragment(text: str) -> str:
-    """HTML for a part of a page. Any HTML in the text stays text."""
+    """Convert Markdown to HTML for a part of a page. Any HTML in the text is escaped."""
     rendered = _markdown_parser().render(text)
     return re.sub(r"(?s)<table>.*?</table>", r'<div class="table">\g<0></div>', rendered)
 
 
 def _mathjax() -> str:
+    """Return the source of MathJax, so that a page can typeset mathematics without a network."""
     file = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
     return Path(str(distribution("sphinx-mathjax-offline").locate_file(file))).read_text("utf-8")

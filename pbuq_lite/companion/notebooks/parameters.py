@@ -22,7 +22,7 @@ class Parameter(NamedTuple):
 
 
 def parameters_of(notebook: NotebookNode) -> dict[str, Parameter]:
-    """The assignments of the `parameters` cell, each described by the comment on its last line."""
+    """Return the assignments of the `parameters` cell, each described by its trailing comment."""
     parameters = {}
     for cell in notebook.cells:
         if "parameters" in tags(cell):
@@ -36,7 +36,7 @@ def parameters_of(notebook: NotebookNode) -> dict[str, Parameter]:
 
 
 def read_parameter_file(path: Path) -> dict[str, Any]:
-    """A YAML mapping with every value left as text: YAML would make `no` false and 007 seven."""
+    """Read a YAML mapping, leaving values as text: YAML would make `no` false and 007 seven."""
     try:
         raw = path.read_bytes()
         given = yaml.load(raw, Loader=yaml.BaseLoader)
@@ -59,7 +59,7 @@ def read_parameter_file(path: Path) -> dict[str, Any]:
 
 
 def typed(given: Mapping[str, Any], known: Mapping[str, Parameter]) -> dict[str, Any]:
-    """Each text as a value of the type that its parameter's default has."""
+    """Convert each `given` text to the type of its parameter's default; refuse unknown names."""
     values = {}
     for name, text in given.items():
         if name not in known:
@@ -69,7 +69,7 @@ def typed(given: Mapping[str, Any], known: Mapping[str, Parameter]) -> dict[str,
 
 
 def typed_like(default: Any, text: Any, name: str) -> Any:
-    """The text of the parameter `name` as a value of the type that `default` has."""
+    """Convert the text given for the parameter `name` to the type that `default` has."""
     try:
         if isinstance(default, list):
             items = yaml.load(text, Loader=yaml.BaseLoader) if isinstance(text, str) else text

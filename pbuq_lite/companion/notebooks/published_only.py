@@ -16,14 +16,14 @@ _OPENING = re.compile(r"(?:#.*\n+|```\{.*\n(?::.*\n)*\n*)*")
 
 
 def leave_out(notebook: NotebookNode) -> None:
-    """Remove that text, for a run with other inputs."""
+    """Remove the text that holds only for the book's inputs, for a run with other inputs."""
     notebook.cells = [cell for cell in notebook.cells if "published-only" not in tags(cell)]
     for cell in notebook.cells:
         _replace_sentences(cell, "")
 
 
 def mark(notebook: NotebookNode) -> None:
-    """Say before that text that it is about the book's inputs, for readers who may change them."""
+    """Label the text that holds only for the book's inputs, for readers who may change them."""
     for cell in notebook.cells:
         if cell.cell_type == "markdown" and "published-only" in tags(cell):
             opening = "".join(_OPENING.findall(cell.source)[:1])
@@ -34,6 +34,7 @@ def mark(notebook: NotebookNode) -> None:
 
 
 def _replace_sentences(cell: NotebookNode, replacement: str) -> None:
+    """Replace each of a cell's `published_only` sentences, wherever its lines are broken."""
     figure = cell.metadata.get("mystnb", {}).get("figure")
     holder, key = (figure, "caption") if figure else (cell, "source")
     for sentence in cell.metadata.pop("published_only", []):

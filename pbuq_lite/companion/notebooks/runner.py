@@ -21,7 +21,10 @@ KERNEL_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1"}
 
 
 class _ThisPython(KernelSpecManager):
-    """A kernel named python3 may belong to another environment, without this package."""
+    """A kernel specification for the running Python, whatever name is asked for.
+
+    A kernel named python3 may belong to another environment, without this package.
+    """
 
     def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
         # A cell's errors arrive as messages; the kernel's own log is noise from start and stop.
@@ -31,7 +34,7 @@ class _ThisPython(KernelSpecManager):
 
 
 class Kernel(AsyncKernelManager):
-    """Starts a kernel in this Python."""
+    """A kernel manager that starts its kernel in the running Python."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(kernel_spec_manager=_ThisPython(), **options)
@@ -39,7 +42,7 @@ class Kernel(AsyncKernelManager):
 
 @contextmanager
 def side_by_side() -> Iterator[ThreadPoolExecutor]:
-    """A pool to `execute` notebooks in, one to a core. Leaving it drops those not yet begun."""
+    """Yield a pool to `execute` notebooks in, one to a core. On exit, cancel those not begun."""
     fitting_in_memory = max(1, free_memory() // _KERNEL_BYTES)
     pool = ThreadPoolExecutor(min(cores(), fitting_in_memory))
     try:
@@ -55,7 +58,7 @@ def execute(
     timeout: int | None = None,
     kernel: type[Kernel] = Kernel,
 ) -> NotebookNode:
-    """The notebook with new outputs. Paths in it are relative to the caller's folder.
+    """Run a notebook and return it with new outputs. Its paths start from the caller's folder.
 
     With `progress`, a bar of that title counts the cells. `timeout` is in seconds for each cell.
     """
