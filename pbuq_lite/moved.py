@@ -42,7 +42,7 @@ _MOVES = {
     "crossfloat.faults": "tables.faults",
     "crossfloat.fitting": "crossfloat.calibration.measured_points",
     "crossfloat.generation": "crossfloat.use.pressure_from_load",
-    "crossfloat.leftovers": "crossfloat.files.template_leftovers",
+    "crossfloat.leftovers": "crossfloat.files.template",
     "crossfloat.loading": "crossfloat.use.load_for_target",
     "crossfloat.loads": "crossfloat.files.masses_table",
     "crossfloat.model": "crossfloat.measurement_model",

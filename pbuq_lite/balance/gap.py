@@ -65,7 +65,7 @@ def effective_area(
     for start in range(0, len(z), batch):
         rows = slice(start, start + batch)
         mesh = _Mesh(z[rows], gap[rows], (p2[rows] / p1[rows]) ** 2)
-        pressure = _pressure(mesh, p1[rows], p2[rows], flow, path_times_pressure)
+        pressure = _pressure_profile(mesh, p1[rows], p2[rows], flow, path_times_pressure)
         # Eq. 7, integrated by parts: no derivative of the pressure is needed.
         widening = (np.diff(2 * r[rows] + gap[rows]) / np.diff(z[rows]))[:, mesh.segment]
         mean = np.sum(widening * ((pressure - p2[rows, None]) * mesh.dz @ _WEIGHTS), axis=1)
@@ -154,7 +154,9 @@ class _Mesh:
         return np.abs(terms @ _TO_END + later[..., None]) / remaining[:, :1, None]
 
 
-def _pressure(mesh: _Mesh, inlet: Array, outlet: Array, flow: str, path_pressure: float) -> Array:
+def _pressure_profile(
+    mesh: _Mesh, inlet: Array, outlet: Array, flow: str, path_pressure: float
+) -> Array:
     p1, p2, flow_rate = inlet[..., None], outlet[..., None], _FLOW_RATES[flow]
     if flow_rate is None:
         return np.sqrt(p2**2 + (p1**2 - p2**2) * mesh.share_to_outlet(mesh.gap**-3))

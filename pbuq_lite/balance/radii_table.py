@@ -9,8 +9,7 @@ from pbuq_lite import resources
 from pbuq_lite.arrays import Array
 from pbuq_lite.tables.estimates import read_column
 from pbuq_lite.tables.faults import Faults
-from pbuq_lite.tables.rules import Number
-from pbuq_lite.tables.table import Table
+from pbuq_lite.tables.table import Number, Table
 from pbuq_lite.tables.text_files import load_csv
 
 _RADIUS = Number("m", 1e-4, 0.2, 0, required=True)

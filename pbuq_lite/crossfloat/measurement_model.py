@@ -24,14 +24,14 @@ def pistons(data: CrossFloat, inputs: Mapping[str, Any]) -> tuple[Piston, Piston
     """The reference and the test piston, loaded as at each point, for these input values."""
     for name, value in inputs.items():
         bare(name, value)
-    air: Any = 0.0
     if data.settings["mode"] == "gauge":
         air = inputs["air_formula"] * unchecked_air_density(
             inputs["air_pressure"], inputs["air_temperature"], inputs["humidity"]
         )
-    reference, test = (
-        loaded_piston(data, inputs, side, air, _above(data, inputs, side)) for side in SIDES
-    )
+        above = dict.fromkeys(SIDES, inputs["air_pressure"])
+    else:
+        air, above = 0.0, {side: inputs[f"{side}_residual_pressure"] for side in SIDES}
+    reference, test = (loaded_piston(data, inputs, side, air, above[side]) for side in SIDES)
     return reference, test
 
 
@@ -51,7 +51,9 @@ def measure(data: CrossFloat, /, **inputs: Any) -> dict[str, Array]:
     if "reference_pressure_error" in inputs:
         pressure = pressure + _certificates_correction(inputs, pressure)
     if data.settings["mode"] == "absolute":  # each piston has its own vacuum above it
-        pressure = pressure + (_above(data, inputs, "reference") - _above(data, inputs, "test"))
+        pressure = pressure + (
+            inputs["reference_residual_pressure"] - inputs["test_residual_pressure"]
+        )
     pressure, area = np.broadcast_arrays(pressure, test.area(pressure))
     return {"pressure": pressure, "area": area}
 
@@ -76,11 +78,6 @@ def applied_pressure(piston: Piston, curve: Mapping[str, Any]) -> Array:
         distortion = curve["distortion"] + curve["quadratic_distortion"] * pressure
         pressure = piston.pressure(curve["area"], distortion)
     return pressure
-
-
-def _above(data: CrossFloat, inputs: Mapping[str, Any], side: str) -> Array:
-    gauge = data.settings["mode"] == "gauge"
-    return inputs["air_pressure" if gauge else f"{side}_residual_pressure"]
 
 
 def _certificates_correction(inputs: Mapping[str, Any], pressure: Array) -> Array:

@@ -38,13 +38,13 @@ class PieceNames:
         between names as well as within them, and there must be only one way to read them.
         """
         if not isinstance(listed, str):
-            positions = [self._one(str(name)) for name in listed]
+            positions = [self._position(str(name)) for name in listed]
         else:
             items = re.split("[,;]", listed[: 100 * MOST_PIECES])
             positions = []
             for item in items:
                 whole = len(items) > 1 and self._matches(item)
-                positions += [self._one(item)] if whole else self._unseparated(item)
+                positions += [self._position(item)] if whole else self._split_at_spaces(item)
         if not positions:
             raise InputError("the list is empty; list the pieces, the piston among them")
         for i in positions:
@@ -56,7 +56,7 @@ class PieceNames:
         name = spelling(name)
         return [self._exact[name]] if name in self._exact else self._folded.get(name.casefold(), [])
 
-    def _one(self, name: str) -> int:
+    def _position(self, name: str) -> int:
         matches = self._matches(name)
         if not matches:
             raise self._unknown(name)
@@ -65,7 +65,7 @@ class PieceNames:
             raise InputError(f"{quoted(name.strip())} could be {choices}; write one of those")
         return matches[0]
 
-    def _unseparated(self, text: str) -> list[int]:
+    def _split_at_spaces(self, text: str) -> list[int]:
         words = list(_WORD.finditer(text))[: 4 * MOST_PIECES]
         # For each number of words, up to two ways to read that many.
         readings: list[list[list[str]]] = [[[]]]
@@ -79,9 +79,9 @@ class PieceNames:
             first, second = (quoted(", ".join(x) + "," * (len(x) == 1)) for x in readings[-1])
             raise InputError(f"the list could be {first} or {second}; write one of those")
         if readings[-1]:
-            return [self._one(name) for name in readings[-1][0]]
+            return [self._position(name) for name in readings[-1][0]]
         if self._matches(text):  # a name that begins or ends with a plus
-            return [self._one(text)]
+            return [self._position(text)]
         stuck = words[max(i for i, ways in enumerate(readings) if ways)]
         raise self._unknown(stuck[0] if self._most_words == 1 else text[stuck.start() :])
 

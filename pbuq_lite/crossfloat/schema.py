@@ -3,7 +3,7 @@
 The ranges are wide. They are there to catch a slip of unit or decimal mark, not to judge a balance.
 """
 
-from pbuq_lite.tables.rules import Number, Text
+from pbuq_lite.tables.table import Number, Text
 
 MOST_POINTS = 300
 MOST_PIECES = 300  # on one balance
@@ -84,7 +84,7 @@ POINTS = {
     },
 }
 
-# Those under which a calibrated balance is used.
+# The conditions under which a calibrated balance is used: the columns of a table of loads.
 CONDITIONS = {
     "temperature": _TEMPERATURE,
     "air_density": Number("kg/m^3", 0, 1.6, 0.2),
@@ -142,8 +142,6 @@ def unit_of(name: str) -> str:
         f"{side}_{row}": rule for side in ("reference", "test") for row, rule in MASSES.items()
     }
     rule = (rules | POINTS["gauge"] | POINTS["absolute"] | CONDITIONS).get(name)
-    return (
-        rule.unit
-        if isinstance(rule, Number)
-        else PARAMETERS.get(name.removeprefix("reference_"), "")
-    )
+    if isinstance(rule, Number):
+        return rule.unit
+    return PARAMETERS.get(name.removeprefix("reference_"), "")

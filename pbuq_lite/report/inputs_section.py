@@ -11,7 +11,7 @@ from pbuq_lite.crossfloat.record import SIDES
 from pbuq_lite.crossfloat.schema import MASSES, POINTS, SETUP, flat_name
 from pbuq_lite.markdown import as_text
 from pbuq_lite.report.presentation import label, printed_unit, table_of_rows
-from pbuq_lite.tables.rules import Number
+from pbuq_lite.tables.table import Number
 
 _WIDTH = 110  # characters that fit across a printed page
 

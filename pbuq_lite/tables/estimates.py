@@ -4,6 +4,7 @@ Whatever cannot be read is added to the table's faults, and comes back as NaN.
 """
 
 import re
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +14,7 @@ from pbuq_lite.estimate import Estimate
 from pbuq_lite.tables.faults import quoted
 from pbuq_lite.tables.grid import Labelled, key
 from pbuq_lite.tables.numerals import parse_number, terms_of
-from pbuq_lite.tables.rules import Number
-from pbuq_lite.tables.table import Table
+from pbuq_lite.tables.table import Number, Table
 from pbuq_lite.tables.units import Conversion, conversion, fraction, shown_unit
 
 # What a half-width is divided by, and the ways of writing that in place of a coverage factor.
@@ -75,11 +75,11 @@ def read_value(table: Table, place: Place, rule: Number) -> float:
     if rule.written_in:
         value = read_size(table, place, rule).absolute
     else:
-        unit = _conversion(table, place, rule.unit, rule)
-        value = _number(table, cell, row, column) * unit.scale + unit.offset
+        unit = _read_unit(table, place, rule.unit, rule)
+        value = _read_number(table, cell, row, column) * unit.scale + unit.offset
         _check_label(table, place, rule.unit, unit)
     if value < rule.low or value > rule.high:
-        _implausible(table, place, value, rule.low, rule.high, rule)
+        _report_implausible(table, place, value, rule.low, rule.high, rule)
         return np.nan
     return value
 
@@ -104,7 +104,7 @@ def read_uncertainty(
     elif u > 0 and not rule.largest_u:
         table.fault("this quantity takes no uncertainty; leave it empty", row, column)
     elif u > rule.largest_u:
-        _implausible(table, place, u, 0, rule.largest_u, rule)
+        _report_implausible(table, place, u, 0, rule.largest_u, rule)
         u = np.nan
     return u, distribution
 
@@ -144,7 +144,7 @@ def read_size(table: Table, place: Place, rule: Number) -> Size:
         terms = [(float(cell), "" if cell.label in place.unit else cell.label)]
     parts: dict[str, float] = {}
     for digits, own in terms:
-        number = _number(table, digits, row, column)
+        number = _read_number(table, digits, row, column)
         if rule.unit and (scale := fraction(own or place.unit)):
             part, amount = "relative", number * scale
             if own and _could_be_in_its_unit(own, number, place, rule):
@@ -154,7 +154,7 @@ def read_size(table: Table, place: Place, rule: Number) -> Size:
         else:
             where = Place(row, column, own, row, column) if own else place
             needless = number == 0 and not where.unit and where.unit_column == "unit"
-            unit = Conversion(1.0, 0.0) if needless else _conversion(table, where, target, rule)
+            unit = Conversion(1.0, 0.0) if needless else _read_unit(table, where, target, rule)
             part, amount = "absolute", number * unit.scale
             if len(terms) == 1 and not own:
                 _check_label(table, place, target, unit)
@@ -175,7 +175,7 @@ def _could_be_in_its_unit(own: str, number: float, place: Place, rule: Number) -
         return False
 
 
-def _number(table: Table, cell: object, row: int, column: str) -> float:
+def _read_number(table: Table, cell: object, row: int, column: str) -> float:
     try:
         return parse_number(cell, table.marks)
     except InputError as error:
@@ -184,7 +184,7 @@ def _number(table: Table, cell: object, row: int, column: str) -> float:
         return np.nan
 
 
-def _conversion(table: Table, place: Place, target: str, rule: Number) -> Conversion:
+def _read_unit(table: Table, place: Place, target: str, rule: Number) -> Conversion:
     in_heading = place.unit_row == table.header_row
     try:
         if rule.written_in and not place.unit:
@@ -207,17 +207,15 @@ def _conversion(table: Table, place: Place, target: str, rule: Number) -> Conver
 def _check_label(table: Table, place: Place, target: str, unit: Conversion) -> None:
     """A workbook's format may show a unit that is not the one which counts."""
     cell = table.cell(place.row, place.column)
-    try:
+    with suppress(InputError):  # the label may be no unit of this quantity
         if isinstance(cell, Labelled) and conversion(cell.label, target).scale != unit.scale:
             table.doubt(
                 f"the column {place.column} shows {quoted(cell.label)} in a cell, which was read "
                 f"in {quoted(place.unit)}."
             )
-    except InputError:  # the label is no unit of this quantity
-        return
 
 
-def _implausible(
+def _report_implausible(
     table: Table, place: Place, value: float, low: float, high: float, rule: Number
 ) -> None:
     unit = rule.written_in or shown_unit(rule.unit)

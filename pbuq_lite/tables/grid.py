@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -26,18 +27,19 @@ class Grid:
     file: str
     rows: dict[int, list[Any]]
     #: Ways in which a sheet may not show what is read, each with the rows that it touches.
-    doubts: dict[str, set[int]] = field(default_factory=dict)
+    doubts: dict[str, set[int]] = field(default_factory=lambda: defaultdict(set))
 
 
-def shown(cell: Any) -> str:
+def shown(cell: object) -> str:
     """A cell as text, much as its editor shows it."""
     if isinstance(cell, datetime.datetime | datetime.time):
         return re.sub(r" 00:00:00$|:00$", "", str(cell))
     if isinstance(cell, float):
         number = f"{cell:.0f}" if cell.is_integer() and abs(cell) < 1e16 else f"{cell:.15g}"
         return f"{number} {cell.label}" if isinstance(cell, Labelled) else number
-    is_percent_cell = isinstance(cell, str) and re.fullmatch(r"-?\d\.\d{14}e[+-]\d+%", cell)
-    return f"{float(cell[:-1]):.14g} %" if is_percent_cell else str(cell)
+    if isinstance(cell, str) and re.fullmatch(r"-?\d\.\d{14}e[+-]\d+%", cell):
+        return f"{float(cell[:-1]):.14g} %"  # a workbook's cell in percent format
+    return str(cell)
 
 
 def key(text: object) -> str:

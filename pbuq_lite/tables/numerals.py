@@ -4,21 +4,20 @@ import datetime
 import math
 import re
 from collections.abc import Iterable
-from typing import Any
 
 from pbuq_lite.errors import InputError
 from pbuq_lite.tables.faults import quoted
 from pbuq_lite.tables.grid import Uncalculated
 
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
-_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)  # 1,234: decimal or thousands?
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)  # 1,234: decimal or thousands?
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?", re.ASCII)
 _SPACED = re.compile(r"[+-]?(\d{1,3}([ ']\d{3})*|\d+)([.,](\d{3} )*\d+)?", re.ASCII)
 _TERM = re.compile(r"([+-]?[\d.,' ]*\d[.,]?(?:[eE][+-]?\d+)?) ?((?![eE]\b)[^\d\s.,+-].*)?")
-_POWER = str.maketrans("⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹", "-+0123456789")
+_SUPERSCRIPTS = str.maketrans("⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹", "-+0123456789")
 
 
-def terms_of(cell: Any) -> list[tuple[Any, str]]:
+def terms_of(cell: object) -> list[tuple[object, str]]:
     """The terms of a sum, each as its number, still unread, and its unit. A fraction has unit 1.
 
     >>> terms_of("±0.1 Pa + 8 ppm"), terms_of("1e+3 + 8×10⁻⁶·p")
@@ -30,10 +29,10 @@ def terms_of(cell: Any) -> list[tuple[Any, str]]:
     text = re.sub(r"^(±|\+/?-) ?", "", text)
     text = re.sub(
         r" ?[×x·*] ?10(?:\^([+-]?\d+)|([⁻⁺]?[⁰¹²³⁴-⁹]+))",
-        lambda power: "e" + (power[1] or power[2].translate(_POWER)),
+        lambda power: "e" + (power[1] or power[2].translate(_SUPERSCRIPTS)),
         text,
     )
-    terms = []
+    terms: list[tuple[object, str]] = []
     for term in re.split(r"(?<=.)(?<!\d[eE])\+", text):
         term, of_value = re.subn(
             r"(?i)( ?[×·*] ?| x | |(?<=\d))p$| of (reading|value)$", "", term.strip()
@@ -44,21 +43,21 @@ def terms_of(cell: Any) -> list[tuple[Any, str]]:
     return terms
 
 
-def is_date(cell: Any) -> bool:
+def is_date(cell: object) -> bool:
     """Whether a spreadsheet has made this cell a date or a time."""
     return isinstance(cell, datetime.date | datetime.time | datetime.timedelta)
 
 
-def decimal_marks(cells: Iterable[Any]) -> set[str]:
+def decimal_marks(cells: Iterable[object]) -> set[str]:
     """The marks that these cells use in a way that can only be decimal."""
     marks: set[str] = set()
-    for text in (_tidy(cell) for cell in cells if isinstance(cell, str) and len(cell) < 60):
-        if _PLAIN.fullmatch(text) and not _EITHER_WAY.fullmatch(text):
+    for text in (_normalised(cell) for cell in cells if isinstance(cell, str) and len(cell) < 60):
+        if _PLAIN.fullmatch(text) and not _AMBIGUOUS.fullmatch(text):
             marks |= set(text) & {".", ","}
     return marks
 
 
-def parse_number(cell: Any, marks: set[str]) -> float:
+def parse_number(cell: object, marks: set[str]) -> float:
     """The number in a cell, given the `decimal_marks` of its table."""
     if isinstance(cell, Uncalculated):
         raise InputError("the formula has no saved result; open the workbook and save it again")
@@ -66,8 +65,8 @@ def parse_number(cell: Any, marks: set[str]) -> float:
         raise InputError("the spreadsheet made this a date; format it as a number and retype it")
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         cell = f"{cell:.17e}" if abs(cell) < 1e308 else "inf"
-    text = _tidy(str(cell)[:100])
-    if _EITHER_WAY.fullmatch(text):
+    text = _normalised(str(cell)[:100])
+    if _AMBIGUOUS.fullmatch(text):
         if (marks or {"."}) != {text[-4]}:
             raise InputError(
                 f"{quoted(cell)} could be {text.replace(',', '.')} or {text[:-4] + text[-3:]}; "
@@ -80,6 +79,6 @@ def parse_number(cell: Any, marks: set[str]) -> float:
     return number
 
 
-def _tidy(text: str) -> str:
+def _normalised(text: str) -> str:
     text = re.sub(r"\s+", " ", text.lower()).replace("\u2212", "-").replace("\u2019", "'")
     return re.sub("[ ']", "", text) if _SPACED.fullmatch(text) else text

@@ -2,17 +2,43 @@
 
 import re
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from pbuq_lite.errors import nearest
 from pbuq_lite.tables.faults import Faults, quoted, rows_in_words
 from pbuq_lite.tables.grid import Grid, Labelled, key, shown
 from pbuq_lite.tables.numerals import decimal_marks
-from pbuq_lite.tables.rules import Number
 
 _HEADING = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\))", re.DOTALL)
 _NOTES = ("note", "comment", "remark")
 _PREFIXES = ("", "u_", "k_")
+
+
+@dataclass(frozen=True)
+class Number:
+    """A numeric quantity. Limits are in `unit`; `largest_u` bounds its standard uncertainty."""
+
+    unit: str
+    low: float
+    high: float
+    largest_u: float
+    required: bool = False
+    #: Stands in for a row that is left out, or for an empty cell of an optional column.
+    default: float | None = None
+    #: For a fraction that people write in "%" or "ppm". Its unit must then be said.
+    written_in: str = ""
+    #: A column that files may also have for a purpose of their own. Without a unit it is passed
+    #: over, and a heading that resembles it is no misspelling.
+    lenient: bool = False
+
+
+@dataclass(frozen=True)
+class Text:
+    """A textual setting: one of `choices`, or free text if there are none."""
+
+    choices: tuple[str, ...] = ()
+    required: bool = False
 
 
 class Table:
@@ -41,7 +67,7 @@ class Table:
         strict = [name for name, rule in numbers.items() if not rule.lenient]
         self._strict = [*labels, *(prefix + name for name in strict for prefix in _PREFIXES)]
         self._known = [*labels, *extras, *(p + name for name in numbers for p in _PREFIXES)]
-        headings = ((n, {self._heading(c)[0] for c in row}) for n, row in grid.rows.items())
+        headings = ((n, {self._name_and_unit(c)[0] for c in row}) for n, row in grid.rows.items())
         self.header_row = next((n for n, names in headings if len(names & {*self._strict}) > 1), 0)
         if not self.header_row:
             expected = ", ".join(name for name in self._strict if not name.startswith(("u_", "k")))
@@ -51,8 +77,10 @@ class Table:
         for index, cell in enumerate(self._header):
             self._name_column(index, cell)
         required = [name for name, needed in labels.items() if needed]
-        self.require(required + [name for name, rule in numbers.items() if rule.required])
-        self._check_companions()
+        for name in required + [name for name, rule in numbers.items() if rule.required]:
+            if name not in self.columns and name not in self._misspelt:
+                self.fault("this column is missing; add it", self.header_row, name)
+        self._check_uncertainty_columns()
         if all(name in self.columns for name in required):
             self._take_rows(grid)
         numeric = [name for name in self.columns if name in ("value", "uncertainty", "k")]
@@ -71,11 +99,6 @@ class Table:
     def doubt(self, text: str) -> None:
         """Say that something may have been read otherwise than it was meant."""
         self._faults.doubt(f"{self.file}: {text}")
-
-    def require(self, names: Collection[str]) -> None:
-        for name in names:
-            if name not in self.columns and name not in self._misspelt:
-                self.fault("this column is missing; add it", self.header_row, name)
 
     def cell(self, row: int, column: str) -> Any:
         cells, index = self.rows[row], self.columns.get(column)
@@ -102,7 +125,7 @@ class Table:
         filled = [i for i in range(width) if any(row[i] != "" for row in rows)]
         return [[shown(row[i]) for i in filled] for row in [self._header, *rows]]
 
-    def _heading(self, cell: Any) -> tuple[str, str]:
+    def _name_and_unit(self, cell: Any) -> tuple[str, str]:
         text = str(cell)[:200]
         name, unit = key(text), ""
         if match := _HEADING.fullmatch(text):
@@ -111,7 +134,7 @@ class Table:
         return prefix + self._synonyms.get(name[len(prefix) :], name[len(prefix) :]), unit
 
     def _name_column(self, index: int, cell: Any) -> None:
-        name, unit = self._heading(cell)
+        name, unit = self._name_and_unit(cell)
         is_lenient = name in self._known and name not in self._strict and not unit
         if is_lenient and name in self._numbers:
             self.doubt(f"the column {quoted(cell)} is not used; give it a unit, in brackets.")
@@ -135,7 +158,7 @@ class Table:
             match = "uncertainty"
         if match or unit or self._may_hold_numbers(name):
             remedy = "start its name with 'note'"
-            if match and match not in (self._heading(other)[0] for other in self._header):
+            if match and match not in (self._name_and_unit(other)[0] for other in self._header):
                 remedy = f"did you mean '{match}'? If not, {remedy}"
                 self._misspelt.add(match)
             self.fault(f"this column is not known; {remedy}", self.header_row, quoted(cell))
@@ -148,7 +171,7 @@ class Table:
         like_uncertainty = re.search(r"^[uk]_|^u$|unc|std|coverage", name)
         return bool(like_uncertainty) or any(x.rpartition("_")[2] in name for x in optional)
 
-    def _check_companions(self) -> None:
+    def _check_uncertainty_columns(self) -> None:
         """The columns u_NAME and k_NAME."""
         for name, rule in self._numbers.items():
             u, k = f"u_{name}", f"k_{name}"

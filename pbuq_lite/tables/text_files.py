@@ -6,15 +6,14 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import Any
 
 from pbuq_lite.errors import InputError
 from pbuq_lite.tables.faults import Faults
 from pbuq_lite.tables.grid import MOST_BYTES, MOST_ROWS, Grid, key, trimmed
 
-_MARKS = [
+_BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -30,7 +29,7 @@ def load_csv(file: Path, names: Collection[str], faults: Faults) -> Grid | None:
             raise InputError("this is not a file; give the CSV file itself")
         if file.stat().st_size > MOST_BYTES:
             raise InputError(f"the file is over the limit of {MOST_BYTES // 10**6} MB; shorten it")
-        return Grid(file.name, _split(_decode(file, faults), names))
+        return Grid(file.name, _parse_rows(_decode(file, faults), names))
     except InputError as error:
         faults.add(file.name, str(error))
     except OSError as error:
@@ -42,8 +41,8 @@ def _decode(file: Path, faults: Faults) -> str:
     raw = file.read_bytes()
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError("this is a workbook with the name of a CSV file; save it as CSV")
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
-    if encoding is None and raw.count(0) > len(raw) / 4:  # UTF-16 without its mark
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if raw.startswith(mark)), None)
+    if encoding is None and raw.count(0) > len(raw) / 4:  # UTF-16 without a byte-order mark
         encoding = "utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"
     try:
         text = raw.decode(encoding or "utf-8")
@@ -62,24 +61,23 @@ def _decode(file: Path, faults: Faults) -> str:
     return text
 
 
-def _split(text: str, names: Collection[str]) -> dict[int, list[Any]]:
-    def reader(delimiter: str, strict: bool = False) -> Any:
+def _parse_rows(text: str, names: Collection[str]) -> dict[int, list[str]]:
+    def reader(delimiter: str, strict: bool = False) -> Iterator[list[str]]:
         lines = io.StringIO(text.replace("\r\r\n", "\n"), newline=None)
         spaced = delimiter != "\t"
         return csv.reader(lines, delimiter=delimiter, skipinitialspace=spaced, strict=strict)
 
-    def header_names(delimiter: str) -> int:
-        lines = text[:50_000].splitlines()
-        rows = (line.split(delimiter) for line in lines)
+    def count_known_headings(delimiter: str) -> int:
+        rows = (line.split(delimiter) for line in text[:50_000].splitlines())
         bare = ({key(re.split(r"[\[(]", cell)[0].strip(' "_')) for cell in row} for row in rows)
         return max((len(row & set(names)) for row in bare), default=0)
 
-    delimiter = max(",;\t|", key=header_names)
+    delimiter = max(",;\t|", key=count_known_headings)
     separator = re.escape(delimiter)
     with contextlib.suppress(csv.Error):
         list(itertools.islice(reader(delimiter, strict=True), MOST_ROWS))
         separator += r"(?! [^\W\d])"  # all quotes are closed, so a comma before a word is prose
-    rows: dict[int, list[Any]] = {}
+    rows: dict[int, list[str]] = {}
     number = 0
     try:
         # A quote that is never closed would swallow the rows after it.

@@ -9,7 +9,7 @@ from pbuq_lite.errors import InputError
 from pbuq_lite.tables.faults import quoted
 
 # Tried when the spelling as given has the wrong dimension, as in a header in capitals.
-_USUAL = {
+_USUAL_SPELLINGS = {
     **{unit.lower(): unit for unit in ("Pa", "hPa", "kPa", "MPa", "GPa", "mmHg", "inHg", "Gal")},
     **{"k": "K", "mk": "mK", "n": "N", "mn": "mN", "psia": "psi"},
     **{"lbm": "lb", "psig": "psi", "gm": "g"},
@@ -47,10 +47,14 @@ def conversion(written: str, target: str) -> Conversion:
         if target == "Pa" and text.lower() == "mpa" and text not in ("MPa", "mPa"):
             raise InputError(f"{quoted(written)} could be MPa or mPa; write one of those")
         joined = re.sub(r"(?i)^([hk])\*(?=pa$)", r"\1", text)  # a header split into words
-        usual = re.sub(_WORD, lambda word: _USUAL.get(word[0].lower(), word[0].lower()), joined)
+        usual = re.sub(
+            _WORD, lambda word: _USUAL_SPELLINGS.get(word[0].lower(), word[0].lower()), joined
+        )
         for spelling in (text, usual):
             if converted := _convert(spelling, target):
-                return converted._replace(scale=converted.scale * factor, rare=_rare(spelling))
+                return converted._replace(
+                    scale=converted.scale * factor, rare=_unfamiliar_names(spelling)
+                )
     example = shown_unit(target) or "% or 1"
     raise InputError(
         f"the unit {quoted(written)} is unknown or of the wrong dimension; use one like {example}"
@@ -87,7 +91,7 @@ def _normalised(written: str) -> tuple[str, float]:
     return ("1" + text if text[:1] in ("", "/") else "1" if text == "-" else text), factor
 
 
-def _rare(spelling: str) -> str:
+def _unfamiliar_names(spelling: str) -> str:
     names = (_registry().get_name(word) for word in re.findall(_WORD, spelling))
     return ", ".join(name.replace("_", " ") for name in names if not _FAMILIAR.fullmatch(name))
 

@@ -3,7 +3,7 @@
 import re
 import warnings
 import zipfile
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -85,7 +85,7 @@ def _cells(sheet: Any, file: str) -> Grid:
             )
         grid.rows[number] = cells[:_MOST_COLUMNS]
         if any(cell.value is not None and cell.font and cell.font.strike for cell in row):
-            _doubt(grid, "a cell is struck through, and was read all the same", [number])
+            grid.doubts["a cell is struck through, and was read all the same"].add(number)
     return grid
 
 
@@ -100,16 +100,16 @@ def _apply_layout(sheet: Any, grid: Grid) -> None:
             if tag == "mergeCell":
                 _fill_down(grid, *range_boundaries(given["ref"]))
             elif tag == "row" and hidden and "r" in given:
-                _doubt(grid, "the row is hidden, and was read all the same", [int(given["r"])])
+                grid.doubts["the row is hidden, and was read all the same"].add(int(given["r"]))
             elif tag == "col" and hidden:
                 for index in range(int(given["min"]), min(int(given["max"]), _MOST_COLUMNS) + 1):
                     what = f"column {get_column_letter(index)} is hidden, and was read all the same"
                     filled = (n for n, row in grid.rows.items() if any(row[index - 1 : index]))
-                    _doubt(grid, what, filled)
+                    grid.doubts[what].update(filled)
             element.clear()
 
 
-def _fill_down(grid: Grid, left: Any, top: Any, right: Any, bottom: Any) -> None:
+def _fill_down(grid: Grid, left: int, top: int, right: int, bottom: int) -> None:
     """A merged cell shows its value beside every row that it spans."""
     if top not in grid.rows or left > len(grid.rows[top]):
         return
@@ -120,11 +120,8 @@ def _fill_down(grid: Grid, left: Any, top: Any, right: Any, bottom: Any) -> None
         cells += [""] * (left - len(cells))
         cells[left - 1] = value
     if right > left and value != "":
-        _doubt(grid, "a cell is merged across columns, and was read for the first alone", spanned)
-
-
-def _doubt(grid: Grid, what: str, rows: Iterable[int]) -> None:
-    grid.doubts.setdefault(what, set()).update(rows)
+        what = "a cell is merged across columns, and was read for the first alone"
+        grid.doubts[what].update(spanned)
 
 
 def _content(cell: Any) -> Any:

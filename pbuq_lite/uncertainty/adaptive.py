@@ -75,7 +75,7 @@ def adaptive_monte_carlo(
                 largest = np.full(len(table), np.linalg.eigvalsh(part.correlation)[-1])
                 rows = [part.mean, part.std, *part.interval(p, shortest), largest]
                 statistics.append(np.vstack(rows))
-            if _stable(np.array(statistics), digits, shortest):
+            if _is_stable(np.array(statistics), digits, shortest):
                 return sampler.result(np.hstack(tables), len(tables) * batch)
     raise ConvergenceError(
         f"{digits} digits were not stable after {len(tables) * batch} trials: ask for fewer "
@@ -83,7 +83,7 @@ def adaptive_monte_carlo(
     )
 
 
-def _stable(statistics: Array, digits: int, shortest: bool) -> bool:
+def _is_stable(statistics: Array, digits: int, shortest: bool) -> bool:
     """`statistics` has the axes batch, statistic (mean, u, low, high, eigenvalue) and output."""
     u = np.sqrt(np.mean(statistics[:, 1] ** 2, axis=0) + statistics[:, 0].var(axis=0))
     tolerance = np.tile([numerical_tolerance(u_output, digits) for u_output in u], (5, 1))
@@ -147,7 +147,9 @@ def validate(
     low, high = np.abs(np.subtract(first_order.interval(p), simulation.interval(p, shortest)))
     # Where first order finds no uncertainty at all, it has no digits to set a tolerance by.
     tolerance = numerical_tolerance(first_order.uncertainty or simulation.std, digits)
-    result = Validation(float(low), float(high), tolerance, _noise(simulation, p, shortest))
+    result = Validation(
+        float(low), float(high), tolerance, _error_of_simulated_ends(simulation, p, shortest)
+    )
     if not result.conclusive:
         warnings.warn(
             f"the run's own noise ({result.noise:.2g} in each end) could have decided this test, "
@@ -158,7 +160,7 @@ def validate(
     return result
 
 
-def _noise(simulation: Simulation, p: float, shortest: bool) -> float:
+def _error_of_simulated_ends(simulation: Simulation, p: float, shortest: bool) -> float:
     samples = np.ravel(simulation.samples)
     if samples.size * min(p, 1 - p) < 5 * _BATCHES:
         return np.inf  # too few to tell

@@ -59,7 +59,8 @@ def _newton(equations: Callable[[Array], Array], guess: Array) -> Array:
         # At a root near zero, steps end in rounding noise: tiny, and no longer shrinking.
         stalled = (np.abs(step) <= rounding) & (np.abs(step) >= 0.9 * previous)
         small = ((np.abs(step) <= 1e-9 * np.abs(y)) | stalled).all(axis=0)
-        # Three small steps: the later ones polish the complex step's derivative.
+        # Three small steps are required, since the imaginary part, which carries the derivative
+        # in complex-step differentiation, converges later than the real part.
         settled, previous = settled + small, np.abs(step)
         for _ in range(30):  # back off from a step that leaves the equation's domain
             h = equations(y - step)
@@ -74,7 +75,9 @@ def _newton(equations: Callable[[Array], Array], guess: Array) -> Array:
 
 
 def _newton_step(equations: Callable[[Array], Array], y: Array, h: Array) -> Array:
-    columns, shifts = zip(*(_change(equations, y, h, k) for k in range(len(y))), strict=True)
+    columns, shifts = zip(
+        *(_finite_difference(equations, y, h, k) for k in range(len(y))), strict=True
+    )
     if len(y) == 1:
         return np.where(h == 0, 0, shifts[0] * h / columns[0])
     matrix = np.moveaxis(np.stack(columns, axis=1), (0, 1), (-2, -1))
@@ -86,7 +89,9 @@ def _newton_step(equations: Callable[[Array], Array], y: Array, h: Array) -> Arr
     return np.where(solvable, np.stack(shifts) * np.moveaxis(step, -1, 0), np.nan)
 
 
-def _change(equations: Callable[[Array], Array], y: Array, h: Array, k: int) -> tuple[Array, Array]:
+def _finite_difference(
+    equations: Callable[[Array], Array], y: Array, h: Array, k: int
+) -> tuple[Array, Array]:
     """How the equations change for a shift of unknown k that is large enough to show."""
     shift = 1e-7 * np.where(y[k].real == 0, 1.0, np.abs(y[k].real))
     for attempt in range(8):

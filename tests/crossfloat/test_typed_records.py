@@ -12,8 +12,7 @@ from hypothesis import strategies as st
 from openpyxl.styles import Font
 
 import pbuq_lite as pb
-from pbuq_lite.crossfloat.files.template import csv_files
-from pbuq_lite.crossfloat.files.template_leftovers import leftovers
+from pbuq_lite.crossfloat.files.template import csv_files, leftovers
 from pbuq_lite.crossfloat.piece_names import PieceNames
 from pbuq_lite.tables.units import conversion
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from pbuq_lite.arrays import Array
 from pbuq_lite.balance.air import FORMULA_UNCERTAINTY, unchecked_air_density
 from pbuq_lite.crossfloat.calibration.result import Calibration
 from pbuq_lite.crossfloat.files.masses_table import read_list
@@ -17,17 +18,16 @@ from pbuq_lite.errors import ConvergenceError, InputError
 from pbuq_lite.estimate import Estimate
 from pbuq_lite.tables.faults import Faults, rows_in_words
 from pbuq_lite.tables.opening import load_grid
-from pbuq_lite.tables.rules import Number
-from pbuq_lite.tables.table import Table
+from pbuq_lite.tables.table import Number, Table
 from pbuq_lite.uncertainty.distributions.stated import distributed
 from pbuq_lite.uncertainty.gum import propagate
 from pbuq_lite.uncertainty.model.evaluation import ForArrays
 
 _LABELS = {"point": False, "pieces": False}
-_ROOM = ("air_pressure", "air_temperature", "humidity")
+_AIR_COLUMNS = ("air_pressure", "air_temperature", "humidity")
 _NUMBERS = {
     **CONDITIONS,
-    **{name: replace(POINTS["gauge"][name], required=False) for name in _ROOM},
+    **{name: replace(POINTS["gauge"][name], required=False) for name in _AIR_COLUMNS},
     "target": Number("Pa", 0, 5e9, 0, default=0),
     "nominal_pressure": NOMINAL,
 }
@@ -93,7 +93,7 @@ def read_usage(path: Path, result: Calibration, result_file: str) -> Usage:
             for name, (value, u) in quantities.items()
         }
         try:
-            uses[row] = _work_out(result, given, listed.get(row), table, row)
+            uses[row] = _compute_row(result, given, listed.get(row), table, row)
         except (InputError, ConvergenceError) as error:
             table.fault(str(error), row)
     faults.raise_if_any(str(path))
@@ -107,29 +107,29 @@ def _check_columns(table: Table, mode: str) -> None:
         table.fault("it needs a column pieces or a column target; add one", table.header_row)
     if len(table.rows) > MOST_POINTS:
         table.fault(f"{len(table.rows)} rows are over the limit of {MOST_POINTS}; shorten it")
-    room = [name for name in _ROOM if table.is_filled(name)]
-    ways = [bool(room), table.is_filled("air_density"), table.is_filled("residual_pressure")]
+    room = [name for name in _AIR_COLUMNS if table.is_filled(name)]
+    in_air = bool(room) or table.is_filled("air_density")
+    has_surroundings = in_air or table.is_filled("residual_pressure")
     choices = "air_density, or air_pressure with air_temperature and humidity"
-    if ways[0] and ways[1]:
+    if room and table.is_filled("air_density"):
         table.fault(f"the air is given twice; keep {choices}", table.header_row)
-    elif table.rows and not any(ways):
+    elif table.rows and not has_surroundings:
         needed = f"{choices}; or under vacuum, residual_pressure"
         table.fault(f"the surroundings are missing; add {needed}", table.header_row)
-    for name in _ROOM if room else ():
-        if name not in room:
-            table.fault(
-                "the air's density needs this column too; fill it in", table.header_row, name
-            )
-    if any(ways) and (mode == "gauge") != (ways[0] or ways[1]):
+    for name in _AIR_COLUMNS:
+        if room and name not in room:
+            cause = "the air's density needs this column too; fill it in"
+            table.fault(cause, table.header_row, name)
+    if has_surroundings and (mode == "gauge") != in_air:
         table.doubt(f"the balance was calibrated in {mode} mode, and is used in the other.")
 
 
-def _work_out(
+def _compute_row(
     result: Calibration, given: dict[str, Any], positions: list[int] | None, table: Table, row: int
 ) -> Use:
     balance, target, trim = result.balance, given.get("target"), given.get("trim", 0.0)
     if "humidity" in given:
-        room = {name: given[name] for name in _ROOM}
+        room = {name: given[name] for name in _AIR_COLUMNS}
         room["formula"] = Estimate(1.0, FORMULA_UNCERTAINTY)
         given["air_density"] = propagate(ForArrays(_air_density), room)
     given.setdefault("air_density", 0.0)
@@ -155,7 +155,9 @@ def _work_out(
     )
 
 
-def _air_density(air_pressure: Any, air_temperature: Any, humidity: Any, formula: Any) -> Any:
+def _air_density(
+    air_pressure: Array, air_temperature: Array, humidity: Array, formula: Array
+) -> Array:
     return formula * unchecked_air_density(air_pressure, air_temperature, humidity)
 
 

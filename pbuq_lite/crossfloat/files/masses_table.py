@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from pbuq_lite.tables.grid import key
 from pbuq_lite.tables.numerals import is_date
 from pbuq_lite.tables.table import Table
 
-_CONVERTED = re.compile(
+_LIKE_A_NUMBER_OR_DATE = re.compile(
     r"[\d.,]+e[+-]?\d+|\d+\.\d*|\d{4,}|\d+([-/.:])\w+(\1\w+)?|[a-z]{3}-\d+", re.IGNORECASE
 )
 _RETYPE = "format the column as text and retype the pieces with a comma and a space between them"
@@ -98,7 +97,7 @@ def read_list(table: Table, row: int, column: str, names: PieceNames, complete: 
             raise UnknownPieceError
         return names.positions(text)
     except UnknownPieceError as error:
-        if damage := _damage(cell, text):
+        if damage := _conversion_fault(cell, text):
             table.fault(damage, row, column, "converted")
         elif complete:
             table.fault(str(error), row, column)
@@ -107,10 +106,14 @@ def read_list(table: Table, row: int, column: str, names: PieceNames, complete: 
     return []
 
 
-def _damage(cell: Any, text: str) -> str | None:
+def _conversion_fault(cell: object, text: str) -> str | None:
     if is_date(cell):
         return f"the spreadsheet turned the list of pieces into a date; {_RETYPE}"
-    if not isinstance(cell, str) or re.fullmatch(r"\d+,\d+", text) or _CONVERTED.fullmatch(text):
+    if (
+        not isinstance(cell, str)
+        or re.fullmatch(r"\d+,\d+", text)
+        or _LIKE_A_NUMBER_OR_DATE.fullmatch(text)
+    ):
         return (
             f"{quoted(text)} is no piece, and looks like a list made a number or a date; {_RETYPE}"
         )

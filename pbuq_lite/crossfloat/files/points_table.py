@@ -16,8 +16,7 @@ from pbuq_lite.crossfloat.schema import NOMINAL, POINT_TEXTS
 from pbuq_lite.errors import ConvergenceError, InputError
 from pbuq_lite.estimate import Estimate
 from pbuq_lite.tables.estimates import read_column
-from pbuq_lite.tables.rules import Number
-from pbuq_lite.tables.table import Table
+from pbuq_lite.tables.table import Number, Table
 
 _WRONG_LOAD = 0.02  # no balance's area changes by this fraction over its range
 

@@ -13,7 +13,7 @@ from pbuq_lite.crossfloat.files.masses_table import Masses, read_masses
 from pbuq_lite.crossfloat.files.points_table import checked_pressures, read_points
 from pbuq_lite.crossfloat.files.reference_result import adopt, remark_on
 from pbuq_lite.crossfloat.files.setup_table import ADOPTED, Setup, check_fluid, read_setup
-from pbuq_lite.crossfloat.files.template_leftovers import leftovers
+from pbuq_lite.crossfloat.files.template import leftovers
 from pbuq_lite.crossfloat.record import CrossFloat
 from pbuq_lite.crossfloat.schema import (
     LABELS,
@@ -28,8 +28,7 @@ from pbuq_lite.estimate import Estimate
 from pbuq_lite.tables.faults import Faults
 from pbuq_lite.tables.grid import Grid
 from pbuq_lite.tables.opening import load_grids
-from pbuq_lite.tables.rules import Number
-from pbuq_lite.tables.table import Table
+from pbuq_lite.tables.table import Number, Table
 
 _MOST_ROWS = {"setup": 100, "masses": 2 * MOST_PIECES, "points": MOST_POINTS}
 

@@ -6,8 +6,7 @@ from pbuq_lite.crossfloat.files.setup_table import ADOPTED, Setup
 from pbuq_lite.crossfloat.schema import SETUP
 from pbuq_lite.errors import InputError
 from pbuq_lite.tables.faults import Faults, rows_in_words
-from pbuq_lite.tables.rules import Number
-from pbuq_lite.tables.table import Table
+from pbuq_lite.tables.table import Number, Table
 
 
 def adopt(table: Table, setup: Setup, reference: Calibration) -> None:

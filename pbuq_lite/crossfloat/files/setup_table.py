@@ -16,8 +16,7 @@ from pbuq_lite.tables.estimates import (
 )
 from pbuq_lite.tables.faults import quoted
 from pbuq_lite.tables.grid import key
-from pbuq_lite.tables.rules import Number, Text
-from pbuq_lite.tables.table import Table
+from pbuq_lite.tables.table import Number, Table, Text
 
 ADOPTED = ("reference_area", "reference_distortion", "reference_correlation")
 _FLUID_ROWS = {"fluid_name", "fluid_density"}
@@ -61,7 +60,7 @@ def read_setup(table: Table, calibrated_reference: bool) -> Setup:
             setup.rows[name] = row
             if name not in optional or table.cell(row, "value") != "":
                 _read_row(table, row, name, SETUP[part][quantity], setup)
-    _complete(table, setup, optional)
+    _handle_missing_rows(table, setup, optional)
     area = setup.quantities.get("reference_area")
     if area and area.uncertainty > 0.02 * area.value > 0:
         table.fault(
@@ -97,7 +96,10 @@ def check_fluid(table: Table, setup: Setup, at_each_point: bool) -> None:
 def _read_row(table: Table, row: int, name: str, rule: Number | Text, setup: Setup) -> None:
     has_u = table.cell(row, "uncertainty") != ""
     if isinstance(rule, Text):
-        setup.settings[name] = _setting(table, row, rule)
+        text = table.text(row, "value")
+        setup.settings[name] = key(text) if rule.choices else text
+        if rule.choices and key(text) not in rule.choices:
+            table.fault(f"{quoted(text)} must be {' or '.join(rule.choices)}", row, "value")
         if has_u:
             remedy = " Give it in a row fluid, density_correction." if name == "fluid_name" else ""
             table.doubt(f"the uncertainty on row {row} is not used, since that is text.{remedy}")
@@ -134,16 +136,7 @@ def _read_pressure_correction(
     setup.distributions["reference_pressure_error"] = (distribution,)
 
 
-def _setting(table: Table, row: int, rule: Text) -> str:
-    text = table.text(row, "value")
-    if not rule.choices:
-        return text
-    if key(text) not in rule.choices:
-        table.fault(f"{quoted(text)} must be {' or '.join(rule.choices)}", row, "value")
-    return key(text)
-
-
-def _complete(table: Table, setup: Setup, optional: tuple[str, ...]) -> None:
+def _handle_missing_rows(table: Table, setup: Setup, optional: tuple[str, ...]) -> None:
     for part, rules in SETUP.items():
         for quantity, rule in rules.items():
             name = flat_name(part, quantity)

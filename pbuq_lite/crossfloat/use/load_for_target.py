@@ -46,43 +46,43 @@ def find_load(
     """The load with the least trim. If the `positions` of the pieces are given, only the trim."""
     if np.ndim(positive("target", target)):
         raise InputError("target must be one pressure, in Pa")
-    plain = conditions.estimates()
+    estimates = conditions.estimates()
     masses = balance.data["test_mass"].value
     chosen = list(positions or always_on(balance.data) or [int(masses.argmin())])
     if positions is None:
         everything = list(range(masses.size))
-        most = balance.value(everything, 0.0, plain)
+        most = balance.value(everything, 0.0, estimates)
         if target > (1 + _MOST_TRIM) * most:
             raise InputError(f"the target is {target:.7g} Pa, and all pieces give {most:.7g} Pa")
-        chosen = _choose(balance, target, plain, chosen)
-    least = balance.value(chosen, 0.0, plain)
+        chosen = _choose_pieces(balance, target, estimates, chosen)
+    least = balance.value(chosen, 0.0, estimates)
     if least > target * (1 + 1e-9):
         names = ", ".join(balance.data.pieces["test"][i] for i in chosen)
         raise InputError(
             f"the target is {target:.7g} Pa, and the pieces {names} give {least:.7g} Pa already"
         )
-    trim = max(0.0, round(_trim(balance, chosen, target, plain), _TRIM_PLACES))
+    trim = max(0.0, round(_trim_for(balance, chosen, target, estimates), _TRIM_PLACES))
     return Load(tuple(balance.data.pieces["test"][i] for i in sorted(chosen)), trim)
 
 
-def _choose(
+def _choose_pieces(
     balance: CalibratedBalance, target: float, conditions: Conditions, base: list[int]
 ) -> list[int]:
     masses = balance.data["test_mass"].value
     spare = [i for i in np.argsort(-masses, kind="stable").tolist() if i not in base]
     per_kilogram = balance.value(base, 0.0, conditions) / masses[base].sum()
     # The pressure is nearly proportional to the mass, so a rough load shows how much is wanted.
-    rough = base + _heaviest(masses, spare, target / per_kilogram - masses[base].sum())
-    wanted = masses[rough].sum() + _trim(balance, rough, target, conditions)
+    rough = base + _heaviest_subset(masses, spare, target / per_kilogram - masses[base].sum())
+    wanted = masses[rough].sum() + _trim_for(balance, rough, target, conditions)
     # Buoyancy differs from piece to piece, so the last milligrams are settled by trying.
     for margin in (1e-4, 1e-5, 0, -1e-5, -1e-4, -1e-3):
-        chosen = base + _heaviest(masses, spare, wanted * (1 + margin) - masses[base].sum())
+        chosen = base + _heaviest_subset(masses, spare, wanted * (1 + margin) - masses[base].sum())
         if balance.value(chosen, 0.0, conditions) <= target * (1 + 1e-9):
             return chosen
     return base
 
 
-def _heaviest(masses: Array, spare: list[int], limit: float) -> list[int]:
+def _heaviest_subset(masses: Array, spare: list[int], limit: float) -> list[int]:
     """The pieces whose sum comes nearest to `limit` from below. `spare` lists large ones first."""
     if limit <= 0:
         return []
@@ -99,7 +99,7 @@ def _heaviest(masses: Array, spare: list[int], limit: float) -> list[int]:
     return list(pieces)
 
 
-def _trim(
+def _trim_for(
     balance: CalibratedBalance, positions: list[int], target: float, conditions: Conditions
 ) -> float:
     trim, step = 0.0, 1e-3

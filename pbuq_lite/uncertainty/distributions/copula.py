@@ -11,32 +11,10 @@ from scipy import optimize
 
 from pbuq_lite.arrays import Array, bare, finite, require
 from pbuq_lite.errors import InputError
-from pbuq_lite.uncertainty.distributions.copula_formulas import (
-    Clayton,
-    Family,
-    Frank,
-    Gaussian,
-    Gumbel,
-    Student,
-)
+from pbuq_lite.uncertainty.distributions.copula_formulas import BY_NAME, Family, Gumbel, Student
 
-_FORMULAS: dict[str, Callable[..., Family]] = {
-    "gaussian": Gaussian,
-    "student": Student,
-    "gumbel": Gumbel,
-    "frank": Frank,
-    "clayton": Clayton,
-}
-# The range of each family's parameters. They are pyvinecopulib's, against which it is tested.
-_BOUNDS = {
-    "gaussian": [(-1.0, 1.0)],
-    "student": [(-1.0, 1.0), (2.0, 50.0)],
-    "gumbel": [(1.0, 50.0)],
-    "frank": [(-35.0, 35.0)],
-    "clayton": [(0.0, 28.0)],
-}
-_ONE_SIGNED = ("gumbel", "clayton")
-FAMILIES = tuple(_BOUNDS)
+_POSITIVE_ONLY = ("gumbel", "clayton")
+FAMILIES = tuple(BY_NAME)
 _EDGE = 1e-10  # u and v are kept this far from 0 and 1, where a density may be infinite
 
 
@@ -66,7 +44,7 @@ class Copula:
         require((low <= values) & (values <= high), "parameters", values, f"lie {ranges}")
         if self.family in ("gaussian", "student") and abs(values[0]) == 1:
             raise InputError("ρ is ±1: one quantity fixes the other, so they have no joint density")
-        allowed = (0, 90, 180, 270) if self.family in _ONE_SIGNED else (0,)
+        allowed = (0, 90, 180, 270) if self.family in _POSITIVE_ONLY else (0,)
         if self.rotation not in allowed:
             raise InputError(
                 f"rotation is {self.rotation!r}; a {self.family} copula takes {allowed}"
@@ -100,7 +78,7 @@ class Copula:
         """
         if np.ndim(bare("uniforms", uniforms)) != 2 or np.shape(uniforms)[1] != 2:
             raise InputError(f"uniforms have shape {np.shape(uniforms)}; they need two columns")
-        u, v = _inside(*np.transpose(uniforms))
+        u, v = _clipped_to_unit_square(*np.transpose(uniforms))
         if u.size < 2:
             raise InputError("uniforms need at least two rows")
         # A rotation whose dependence has the wrong sign cannot be the best.
@@ -108,7 +86,7 @@ class Copula:
         fits = [
             cls._most_likely(family, rotation, u, v)
             for family in families or FAMILIES
-            for rotation in (rotations if family in _ONE_SIGNED else (0,))
+            for rotation in (rotations if family in _POSITIVE_ONLY else (0,))
         ]
         return min(fits, key=lambda fit: len(fit.parameters) - fit._log_pdf(u, v).sum())
 
@@ -125,12 +103,12 @@ class Copula:
     @property
     def tau(self) -> float:
         """Kendall's τ."""
-        tau = _FORMULAS[self.family](*self.parameters).tau()
+        tau = BY_NAME[self.family](*self.parameters).tau()
         return -tau if self.rotation in (90, 270) else tau
 
     def cdf(self, u: ArrayLike, v: ArrayLike) -> Array:
         """The copula C(u, v)."""
-        a, b = _inside(u, v)
+        a, b = _clipped_to_unit_square(u, v)
         corner = self._formulas().cdf(*self._reflected(a, b))
         by_rotation = {0: corner, 90: b - corner, 180: a + b - 1 + corner, 270: a - corner}
         return np.clip(by_rotation[self.rotation], 0, np.minimum(u, v))
@@ -138,11 +116,13 @@ class Copula:
     def pdf(self, u: ArrayLike, v: ArrayLike) -> Array:
         """The copula density c(u, v)."""
         # The floor keeps a log-likelihood finite where the density underflows.
-        return np.maximum(np.exp(self._log_pdf(*_inside(u, v))), np.finfo(float).tiny)
+        return np.maximum(
+            np.exp(self._log_pdf(*_clipped_to_unit_square(u, v))), np.finfo(float).tiny
+        )
 
     def conditional_ppf(self, u: ArrayLike, q: ArrayLike) -> Array:
         """The q-quantile of v, given u. For an evenly drawn q, this is a draw of v."""
-        v = self._formulas().conditional_ppf(*self._reflected(*_inside(u, q)))
+        v = self._formulas().conditional_ppf(*self._reflected(*_clipped_to_unit_square(u, q)))
         return np.clip(1 - v if self.rotation in (180, 270) else v, _EDGE, 1 - _EDGE)
 
     def _log_pdf(self, u: Array, v: Array) -> Array:
@@ -158,7 +138,7 @@ class Copula:
     def _formulas(self) -> Family:
         if self.family in ("frank", "clayton") and abs(self.parameters[0]) < 1e-6:
             return Gumbel(1.0)  # independence, where these families' own formulas are 0/0
-        return _FORMULAS[self.family](*self.parameters)
+        return BY_NAME[self.family](*self.parameters)
 
 
 def _maximum(function: Callable[[float], float], low: float, high: float) -> tuple[float, float]:
@@ -177,7 +157,7 @@ def _most_likely_student(u: Array, v: Array) -> tuple[float, float]:
         s, t = Student(0.0, dof).scores(levels)[places.reshape(2, -1)]
         return _maximum(lambda rho: Student(rho, dof).log_pdf_of_scores(s, t).sum(), -1, 1)
 
-    fewest, most = _BOUNDS["student"][1]
+    fewest, most = Student.bounds[1]
     rho, log_likelihood = best_rho(most)
     if log_likelihood >= best_rho(0.999 * most)[1]:  # as it usually is for a Gaussian sample
         return rho, most
@@ -188,10 +168,10 @@ def _most_likely_student(u: Array, v: Array) -> tuple[float, float]:
 def _bounds(family: str) -> list[tuple[float, float]]:
     if family not in FAMILIES:
         raise InputError(f"family is {family!r}; it must be one of {', '.join(FAMILIES)}")
-    return _BOUNDS[family]
+    return BY_NAME[family].bounds
 
 
-def _inside(u: ArrayLike, v: ArrayLike) -> tuple[Array, Array]:
+def _clipped_to_unit_square(u: ArrayLike, v: ArrayLike) -> tuple[Array, Array]:
     """Both in one shape, and moved off the edges of the unit square."""
     first, second = np.broadcast_arrays(finite("u", u), finite("v", v))
     for name, column in (("u", first), ("v", second)):

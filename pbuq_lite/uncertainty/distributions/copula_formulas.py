@@ -3,6 +3,9 @@
 The distribution functions are those of Table 4 of Ramnath (2017b). A density is the mixed second
 derivative of C, and a conditional quantile solves ∂C/∂u = q for v. Each formula is arranged so that
 it neither overflows nor cancels for u, v and q strictly between 0 and 1.
+
+A family's `bounds` are the ranges of its parameters. They are those of pyvinecopulib, against which
+the formulas are tested.
 """
 
 import math
@@ -20,6 +23,7 @@ class Gaussian:
     """The copula of a bivariate normal distribution with the correlation `rho`."""
 
     rho: float
+    bounds = [(-1.0, 1.0)]
 
     def tau(self) -> float:
         return 2 / math.pi * math.asin(self.rho)
@@ -43,6 +47,7 @@ class Student:
 
     rho: float
     dof: float
+    bounds = [(-1.0, 1.0), (2.0, 50.0)]
 
     def tau(self) -> float:
         return Gaussian(self.rho).tau()
@@ -79,6 +84,7 @@ class Clayton:
     """C = (u^−θ + v^−θ − 1)^(−1/θ), for θ > 0."""
 
     theta: float
+    bounds = [(0.0, 28.0)]
 
     def tau(self) -> float:
         return self.theta / (self.theta + 2)
@@ -106,6 +112,7 @@ class Gumbel:
     """C = exp(−z), with z = (x^θ + y^θ)^(1/θ), x = −ln u and y = −ln v, for θ ≥ 1."""
 
     theta: float
+    bounds = [(1.0, 50.0)]
 
     def tau(self) -> float:
         return 1 - 1 / self.theta
@@ -140,6 +147,7 @@ class Frank:
     """C = −ln(1 + (e^−θu − 1)(e^−θv − 1)/(e^−θ − 1))/θ, for θ ≠ 0."""
 
     theta: float
+    bounds = [(-35.0, 35.0)]
 
     def tau(self) -> float:
         size = abs(self.theta)
@@ -169,6 +177,9 @@ class Frank:
 
 
 Family = Gaussian | Student | Clayton | Gumbel | Frank
+BY_NAME: dict[str, type[Family]] = {
+    family.__name__.lower(): family for family in (Gaussian, Student, Gumbel, Frank, Clayton)
+}
 
 
 def _elliptical_cdf(

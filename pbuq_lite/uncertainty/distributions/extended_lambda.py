@@ -55,14 +55,14 @@ class ExtendedLambda:
         near, far = left[3] - left[1], left[2] - left[0]
         upper, lower = theta[3] - theta[1], theta[2] - theta[0]
         if math.isclose(upper, lower, rel_tol=1e-9):  # at b = 1, any a would do
-            return cls._through(theta, 1.0, b)
+            return cls._scaled_to(theta, 1.0, b)
         numerator, denominator = upper * near - lower * far, lower * near - upper * far
         if numerator * denominator < 0 or denominator == 0:
             raise InputError(
                 "no extended lambda distribution fits: the sample is too skewed for the length "
                 "of its tails, and would need a negative a; try a transformation, such as its log"
             )
-        return cls._through(theta, numerator / denominator, b)
+        return cls._scaled_to(theta, numerator / denominator, b)
 
     @classmethod
     def fit(cls, samples: ArrayLike) -> Self:
@@ -80,7 +80,7 @@ class ExtendedLambda:
         theta = np.quantile(x, LEVELS, method="hazen")
         b = _tail_length(theta)
 
-        def miss(candidate: "ExtendedLambda", q: Array) -> Array:
+        def probability_error(candidate: "ExtendedLambda", q: Array) -> Array:
             return np.abs(np.searchsorted(x, candidate.ppf(q)) / x.size - q)
 
         try:
@@ -88,11 +88,15 @@ class ExtendedLambda:
         except InputError:
             # Noise alone pushes a rectangular or an exponential sample over the family's edge.
             noise = 4 * np.sqrt(LEVELS * (1 - LEVELS) / x.size)
-            edges = (cls._through(theta, a, b) for a in (1.0, 0.0, 1e6))
-            if not (close := [edge for edge in edges if np.all(miss(edge, LEVELS) <= noise)]):
+            edges = (cls._scaled_to(theta, a, b) for a in (1.0, 0.0, 1e6))
+            if not (
+                close := [
+                    edge for edge in edges if np.all(probability_error(edge, LEVELS) <= noise)
+                ]
+            ):
                 raise
             fitted = close[0]
-        worst = miss(fitted, np.linspace(0.005, 0.995, 199)).max()
+        worst = probability_error(fitted, np.linspace(0.005, 0.995, 199)).max()
         if worst > _WORST_FIT + 2 / np.sqrt(x.size):
             raise InputError(
                 "no extended lambda distribution fits: between its four quantiles the best one is "
@@ -101,18 +105,18 @@ class ExtendedLambda:
         return fitted
 
     @classmethod
-    def _through(cls, theta: Array, a: float, b: float) -> Self:
+    def _scaled_to(cls, theta: Array, a: float, b: float) -> Self:
         shape = cls(a, b, 1, 0).ppf(LEVELS)
         c = (theta[3] - theta[0]) / (shape[3] - shape[0])
         return cls(a, b, c, theta[0] - c * shape[0])
 
     def ppf(self, q: ArrayLike) -> Array:
         """The quantile function (eq. 16)."""
-        return self._at(special.logit(bare("q", q)))
+        return self._quantile_at_logit(special.logit(bare("q", q)))
 
     def isf(self, q: ArrayLike) -> Array:
         """The value that is exceeded with probability q."""
-        return self._at(-special.logit(bare("q", q)))
+        return self._quantile_at_logit(-special.logit(bare("q", q)))
 
     def cdf(self, x: ArrayLike) -> Array:
         """The distribution function."""
@@ -139,11 +143,11 @@ class ExtendedLambda:
         """Random draws."""
         is_generator = hasattr(random_state, "logistic")
         rng = random_state if is_generator else np.random.default_rng(random_state)
-        return self._at(rng.logistic(size=size))
+        return self._quantile_at_logit(rng.logistic(size=size))
 
     def support(self) -> tuple[float, float]:
         """The lowest and the highest possible value (eq. 19)."""
-        return float(self._at(-np.inf)), float(self._at(np.inf))
+        return float(self._quantile_at_logit(-np.inf)), float(self._quantile_at_logit(np.inf))
 
     def interval(self, confidence: float) -> tuple[Array, Array]:
         """The probabilistically symmetric interval."""
@@ -184,7 +188,7 @@ class ExtendedLambda:
         if abs(b) < 0.1:  # the closed form cancels here, and the trapezoidal rule is exact
             t = np.arange(-100, 100, 0.25)
             weight = 0.25 * special.expit(t) * special.expit(-t)
-            return float(weight @ (self._shape(t) - (1 - a) / (b + 1)) ** k)
+            return float(weight @ (self._standard_quantile(t) - (1 - a) / (b + 1)) ** k)
         raw = [
             sum(
                 math.comb(n, j)
@@ -198,10 +202,10 @@ class ExtendedLambda:
         terms = (math.comb(k, n) * raw[n] * (-raw[1]) ** (k - n) for n in range(k + 1))
         return float(sum(terms) / b**k)
 
-    def _at(self, t: ArrayLike) -> Array:
-        return self.d + self.c * self._shape(np.asarray(t))
+    def _quantile_at_logit(self, t: ArrayLike) -> Array:
+        return self.d + self.c * self._standard_quantile(np.asarray(t))
 
-    def _shape(self, t: Array) -> Array:
+    def _standard_quantile(self, t: Array) -> Array:
         def power(log: Array) -> Array:
             return np.expm1(self.b * log) / self.b if abs(self.b) > 1e-200 else log
 
@@ -211,7 +215,7 @@ class ExtendedLambda:
 
     @cached_property
     def _table(self) -> Array:
-        return self._shape(_LOGITS)
+        return self._standard_quantile(_LOGITS)
 
     def _logit(self, x: ArrayLike) -> Array:
         """Invert Q: look the value up in a table, then polish it by Newton's method."""
@@ -224,7 +228,9 @@ class ExtendedLambda:
             for _ in range(5):
                 q, rest = special.expit(t), special.expit(-t)
                 slope = (self.a * q**self.b * rest if self.a else 0.0) + rest**self.b * q
-                t = np.clip(t - np.nan_to_num((self._shape(t) - z) / slope), below, above)
+                t = np.clip(
+                    t - np.nan_to_num((self._standard_quantile(t) - z) / slope), below, above
+                )
         low, high = self.support()
         return np.select([np.isnan(z), values <= low, values >= high], [np.nan, -np.inf, np.inf], t)
 

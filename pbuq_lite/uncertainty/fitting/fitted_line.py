@@ -73,10 +73,9 @@ class LineFit:
 
     def invert(self, y: ArrayLike, u_y: ArrayLike = 0.0) -> Estimate:
         """The x at which the line gives `y`, which is a new reading with the uncertainty `u_y`."""
+        reading, u = finite("y", y), non_negative("u_y", u_y)
         try:
-            reading, u = np.broadcast_arrays(finite("y", y), non_negative("u_y", u_y))
-        except InputError:
-            raise
+            reading, u = np.broadcast_arrays(reading, u)
         except ValueError:
             raise InputError("u_y must be a single number, or one for each y") from None
         if not self.slope:

@@ -38,20 +38,20 @@ def fit_line(
     >>> fit_line([1, 2, 3, 4], [2.1, 3.9, 6.2, 7.8], u_x=0.05, u_y=0.1)
     intercept = 0.14(17), slope = 1.944(62), r = -0.913, χ² = 4.221 on 2 degrees of freedom
     """
-    frame = _Frame(x, y)
+    points = _ScaledPoints(x, y)
     if u_x is None and u_y is None:
         require(finite("r", r) == 0, "r", r, "be 0 where no uncertainties are given")
-        return _by_scatter(frame)
-    n = frame.x.size
+        return _ordinary_least_squares(points)
+    n = points.x.size
     ux = one_each("u_x", non_negative("u_x", 0 if u_x is None else u_x), n)
     uy = one_each("u_y", non_negative("u_y", 0 if u_y is None else u_y), n)
     rho = finite("r", r)
     require(np.abs(rho) <= 1, "r", rho, "lie between -1 and 1")
     require((ux > 0) | (uy > 0), "u_y", uy, "be positive where u_x is zero")
-    frame.scale(uy)
-    ux, uy = ux / frame.x_unit, uy / frame.y_unit
+    points.scale(uy)
+    ux, uy = ux / points.x_unit, uy / points.y_unit
     xy = one_each("r", rho, n) * ux * uy
-    xs, ys = frame.x, frame.y
+    xs, ys = points.x, points.y
 
     def terms(slopes: ArrayLike) -> tuple[Array, Array, Array, Array]:
         """The best intercept, the residuals, their variances, and the variances' derivative."""
@@ -69,7 +69,7 @@ def fit_line(
     lever = xs + v * dg / g
     mixed = np.sum(lever / g)
     half_hessian = [[np.sum(1 / g), mixed], [mixed, np.sum(lever**2 / g - (v * ux / g) ** 2)]]
-    return frame.result(intercept[0], slope, np.array(half_hessian), float(profile(slope)[0]))
+    return points.result(intercept[0], slope, np.array(half_hessian), float(profile(slope)[0]))
 
 
 def fit_line_gls(x: ArrayLike, y: ArrayLike, covariance: ArrayLike) -> LineFit:
@@ -86,19 +86,19 @@ def fit_line_gls(x: ArrayLike, y: ArrayLike, covariance: ArrayLike) -> LineFit:
     >>> round(fit_line_gls([1, 2, 3, 4], [2, 4, 6, 8], covariance).u_intercept, 3)
     0.5
     """
-    frame = _Frame(x, y)
-    n = frame.x.size
+    points = _ScaledPoints(x, y)
+    n = points.x.size
     if np.shape(bare("covariance", covariance)) != (2 * n, 2 * n):
         raise InputError(
             f"covariance has shape {np.shape(covariance)}; {n} points need {(2 * n, 2 * n)}, "
             "for all x and then all y"
         )
     joint = Correlated.from_covariance(np.zeros(2 * n), covariance)
-    frame.scale(joint.uncertainties[n:])
-    units = np.repeat([frame.x_unit, frame.y_unit], n)
+    points.scale(joint.uncertainties[n:])
+    units = np.repeat([points.x_unit, points.y_unit], n)
     matrix = joint.cov() / np.outer(units, units)
     xx, xy, yy = matrix[:n, :n], matrix[:n, n:], matrix[n:, n:]
-    xs, ys, ones = frame.x, frame.y, np.ones(n)
+    xs, ys, ones = points.x, points.y, np.ones(n)
 
     def terms(slope: float) -> tuple[float, Array, Array, tuple[Array, bool]]:
         """The best intercept, weighted residuals, the x on the line, and the weights' factor."""
@@ -126,12 +126,12 @@ def fit_line_gls(x: ArrayLike, y: ArrayLike, covariance: ArrayLike) -> LineFit:
     intercept, _, on_line, factor = terms(slope)
     design = np.column_stack([ones, on_line])
     information = design.T @ linalg.cho_solve(factor, design)
-    return frame.result(intercept, slope, information, profile(slope)[0])
+    return points.result(intercept, slope, information, profile(slope)[0])
 
 
-def _by_scatter(frame: "_Frame") -> LineFit:
-    frame.scale(np.ones(1))
-    x, y, dof = frame.x, frame.y, frame.x.size - 2
+def _ordinary_least_squares(points: "_ScaledPoints") -> LineFit:
+    points.scale(np.ones(1))
+    x, y, dof = points.x, points.y, points.x.size - 2
     slope = x @ y / (x @ x)
     variance = np.sum((y - slope * x) ** 2) / dof
     if variance < 1e-28:
@@ -140,7 +140,7 @@ def _by_scatter(frame: "_Frame") -> LineFit:
             UncertaintyWarning,
             stacklevel=3,
         )
-    return frame.result(0.0, slope, np.diag([x.size, x @ x]), float(dof), np.sqrt(variance))
+    return points.result(0.0, slope, np.diag([x.size, x @ x]), float(dof), np.sqrt(variance))
 
 
 def _best_slope(profile: Callable[[Any], tuple[Any, Any]]) -> float:
@@ -160,7 +160,7 @@ def _best_slope(profile: Callable[[Any], tuple[Any, Any]]) -> float:
     return float(best)
 
 
-class _Frame:
+class _ScaledPoints:
     """The points, centred and scaled, so that pascals against square metres lose no digits."""
 
     def __init__(self, x: ArrayLike, y: ArrayLike) -> None:

@@ -5,7 +5,6 @@ Each series has an offset of its own besides.
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import linalg, optimize
@@ -46,18 +45,20 @@ def find_components(
     without them must be positive definite. `membership` has a column for each series, with 1 for
     its points.
     """
-    off_the_curve = linalg.null_space(design.T)
+    residual_space = linalg.null_space(design.T)
     within = linalg.null_space(np.hstack([design, membership]).T, rcond=1e-9)
     if not within.size:  # every point is a series of its own, or nearly so
-        within = off_the_curve
-    y = off_the_curve @ (off_the_curve.T @ y)
+        within = residual_space
+    y = residual_space @ (residual_space.T @ y)
     shared = covariance - np.diag(own)
-    excess, observed = (_within(within, y, stated, pattern) for stated in (covariance, shared))
+    excess, observed = (
+        _variances_within_series(within, y, stated, pattern) for stated in (covariance, shared)
+    )
     dof_within = within.shape[1]
-    dof_between = off_the_curve.shape[1] - dof_within
+    dof_between = residual_space.shape[1] - dof_within
     if dof_between:
         # The contrasts between the series, freed of all that the residuals within them predict.
-        contrasts = off_the_curve @ linalg.null_space(within.T @ off_the_curve, rcond=1e-9)
+        contrasts = residual_space @ linalg.null_space(within.T @ residual_space, rcond=1e-9)
         known = covariance + np.diag(excess[0] + excess[1] * pattern**2)
         overlap = np.linalg.lstsq(within.T @ known @ within, within.T @ known @ contrasts, 1e-12)[0]
         contrasts = contrasts - within @ overlap
@@ -72,7 +73,7 @@ def find_components(
 def _likeliest_excess(variances: Array, squares: Array) -> float:
     """The variance to add to each of these independent residuals, by maximum likelihood."""
 
-    def slope(extra: Any) -> Any:
+    def slope(extra: float | Array) -> Array:
         total = variances + np.asarray(extra)[..., None]
         return np.sum((total - squares) / total**2, axis=-1)
 
@@ -88,7 +89,9 @@ def _likeliest_excess(variances: Array, squares: Array) -> float:
     return float(min([0.0, *minima], key=deviance))
 
 
-def _within(basis: Array, y: Array, covariance: Array, pattern: Array) -> list[float]:
+def _variances_within_series(
+    basis: Array, y: Array, covariance: Array, pattern: Array
+) -> list[float]:
     """The even and the patterned variance that must be added to `covariance`.
 
     A few points cannot tell the two apart, and choosing one would claim that they had. So several

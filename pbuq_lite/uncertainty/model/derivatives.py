@@ -1,11 +1,34 @@
-"""Sensitivity coefficients, and whether they describe the model across each uncertainty."""
+"""Sensitivity coefficients, and whether they describe the model across each uncertainty.
+
+A user's model may have kinks, jumps, rounding or an iteration inside it, and no single numerical
+derivative is both precise and safe for all of those. So three are taken, and compared:
+
+    1. Scan the model along each input's axis, about four uncertainties to each side, and along a
+       few lines that move all inputs at once. This gives a safe slope, with its error.
+    2. Where a line looks rough, scan it in finer steps. Curvature then smooths out, and a kink or
+       a jump does not.
+    3. Check that the slopes along the joint lines follow from those along the axes.
+    4. Take two more precise slopes: by the complex step, which is exact for an analytic model and
+       wrong for others, and by a narrow central difference, which rounding can spoil.
+    5. Where the model is smooth, use the first of those two that agrees with the scan, and failing
+       both the scan's own slope. Where it is rough, use the local slope or else the mean slope.
+
+An input is reported if the model is rough along it, or if rounding hides its slope. The thresholds
+are this package's own choices, and come from no standard.
+
+In the private functions, a slope is per standard uncertainty of its input, so it has the unit of
+its output. Arrays have a row for each output and a column for each line.
+"""
 
 import warnings
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from pbuq_lite.arrays import Array
+from pbuq_lite.estimate import Estimate
 from pbuq_lite.uncertainty.model.smoothness import REACH, STEP, Function, Scan, scan, where_defined
 
 _EPSILON = np.finfo(float).eps
@@ -14,7 +37,10 @@ _REFINEMENTS = (4, 16)  # each shrinks a smooth curve's roughness a thousandfold
 
 
 class Sensitivities(NamedTuple):
-    """`rough` are the indices of the inputs along which the `slopes` are not to be trusted."""
+    """The sensitivity coefficients, with a row for each output and a column for each input.
+
+    `rough` lists the indices of the inputs whose `slopes` are not to be trusted.
+    """
 
     slopes: Array
     rough: list[int]
@@ -22,7 +48,11 @@ class Sensitivities(NamedTuple):
 
 
 def complex_step(function: Function, x: Array, u: Array, outputs: int) -> Array:
-    """∂y/∂x for a model that is known to be analytic, without cancellation; zero where u is."""
+    """Return ∂y/∂x of an analytic model by complex-step differentiation.
+
+    ∂y/∂x = Im f(x + ih)/h, with h = 10⁻²⁰ u. Nothing is subtracted, so no digits cancel. The slope
+    is left at zero for an input whose uncertainty `u` is zero.
+    """
     free = np.flatnonzero(u > 0)
     slopes = np.zeros((outputs, x.size))
     if free.size:
@@ -34,70 +64,115 @@ def complex_step(function: Function, x: Array, u: Array, outputs: int) -> Array:
 def sensitivities(
     function: Function, x: Array, centre: Array, covariance: Array, limits: tuple[Array, Array]
 ) -> Sensitivities:
-    """∂y/∂x of any model, which gives `centre` at `x`.
+    """Return ∂y/∂x at `x` for any model, by the steps that the module's docstring describes.
 
-    The model is scanned across each input's uncertainty, more finely until it looks smooth. That
-    gives a slope with its error. A more precise one replaces it, if it lies within that error.
+    The model gives `centre` at `x`. The scans keep within the inputs' lower and upper `limits`.
     """
     u = np.sqrt(np.diag(covariance))
     free, slopes = np.flatnonzero(u > 0), np.zeros((centre.size, x.size))
     if not free.size:
         return Sensitivities(slopes, [])
-    axes, own = np.diag(u)[:, free], slice(free.size)
+    axes = np.diag(u)[:, free]
     directions = np.hstack([axes, _joint_directions(covariance, u)])
-    first = scan(function, x, centre, directions, limits)
+    scan_along = partial(scan, function, x, centre, limits=limits)
+    first_scan = scan_along(directions)
+    scale, resolution = _scale_and_resolution(first_scan, centre, x[free] / u[free])
+    refined, rough = _refine(scan_along, directions, first_scan, scale, resolution)
+    weights = directions[free, free.size :] / u[free, None]
+    rough_together = _has_joint_kink(refined, rough, weights, scale)
 
-    # Each output's uncertainty, roughly, and the least change of it that arithmetic can show.
-    scale = np.maximum(np.linalg.norm(first.spread[:, own], axis=1), first.spread.max(axis=1))
-    passed_on = np.nan_to_num(np.abs(first.mean_slope[:, own])) @ np.abs(x[free] / u[free])
-    resolution = _EPSILON * (np.abs(centre) + passed_on + 8 * scale)[:, None]
-    scale = scale[:, None]
+    scanned = Scan(*(field[:, : free.size] for field in refined))
+    rough = rough[:, : free.size]
+    analytic = _tried_complex_step(function, x, u, centre.size)[:, free] * u[free]
+    narrow = _narrow_difference(function, x, axes, resolution)
+    best, doubtful = _most_precise_slope(scanned, analytic, narrow, scale, resolution)
+    slopes[:, free] = np.where(rough, _slope_near_kink(scanned, narrow), best) / u[free]
+    return Sensitivities(slopes, free[(rough | doubtful).any(axis=0)].tolist(), rough_together)
 
-    def unsettled(result: Scan, refinement: int) -> Array:
+
+def _scale_and_resolution(scanned: Scan, centre: Array, x_over_u: Array) -> tuple[Array, Array]:
+    """Return, as columns, each output's approximate uncertainty and its rounding error."""
+    axes = slice(x_over_u.size)
+    scale = np.maximum(np.linalg.norm(scanned.spread[:, axes], axis=1), scanned.spread.max(axis=1))
+    from_inputs = np.nan_to_num(np.abs(scanned.mean_slope[:, axes])) @ np.abs(x_over_u)
+    return scale[:, None], _EPSILON * (np.abs(centre) + from_inputs + 8 * scale)[:, None]
+
+
+def _refine(
+    scan_along: Callable[..., Scan], directions: Array, first: Scan, scale: Array, resolution: Array
+) -> tuple[Scan, Array]:
+    """Scan the rough lines again in finer steps, to tell sharp curvature from a kink.
+
+    Return the `first` scan with better slopes and slope errors, and a mask of what is still rough.
+    """
+
+    def is_rough(scanned: Scan, refinement: int) -> Array:
         allowed = _ROUGH * scale + 128 * resolution * refinement / STEP
-        return (result.roughness > allowed) | np.isnan(result.slope)
+        return (scanned.roughness > allowed) | np.isnan(scanned.slope)
 
-    rough, slope, error = unsettled(first, 1), first.slope.copy(), first.slope_error.copy()
+    rough, slope, error = is_rough(first, 1), first.slope.copy(), first.slope_error.copy()
     for refinement in _REFINEMENTS:
         if lines := np.flatnonzero(rough.any(axis=0)).tolist():
-            finer = scan(function, x, centre, directions[:, lines], limits, refinement)
-            renewed = rough[:, lines]
-            slope[:, lines] = np.where(renewed, finer.slope, slope[:, lines])
-            error[:, lines] = np.where(renewed, finer.slope_error, error[:, lines])
-            rough[:, lines] = renewed & unsettled(finer, refinement)
-    error += 4 * resolution / STEP
-    # Where a model has a derivative, its slope along any line follows from those along the axes.
-    joint, mixture = slice(free.size, None), directions[free, free.size :] / u[free, None]
-    surprise = np.abs(slope[:, joint] - slope[:, own] @ mixture)
-    allowed = 0.01 * scale + error[:, joint] + error[:, own] @ np.abs(mixture)
-    together = bool(np.any((surprise > allowed) | (rough & np.isfinite(slope))[:, joint]))
-    rough, slope, error = rough[:, own], slope[:, own], error[:, own]
+            finer = scan_along(directions[:, lines], refinement=refinement)
+            was_rough = rough[:, lines]
+            slope[:, lines] = np.where(was_rough, finer.slope, slope[:, lines])
+            error[:, lines] = np.where(was_rough, finer.slope_error, error[:, lines])
+            rough[:, lines] = was_rough & is_rough(finer, refinement)
+    return first._replace(slope=slope, slope_error=error + 4 * resolution / STEP), rough
 
-    exact = _tried_complex_step(function, x, u, centre.size)[:, free] * u[free]
-    narrow, narrow_error = _narrow_difference(function, x, axes, resolution)
-    # Where rounding blurs the slope, the ends of the line still tell a wrong one.
-    blurred = (error > 0.05 * scale) & ~rough
-    off = np.abs(exact - first.secant[:, own]) > np.abs(exact) / 2 + resolution / REACH / STEP
-    confirmed = (np.abs(exact - slope) <= error) & ~(blurred & off)
-    confirmed &= ~(np.abs(exact - narrow) > 10 * narrow_error) | (narrow_error > error / 10)
-    converged = (np.abs(narrow - slope) <= error) & (narrow_error < error / 10)
-    best = np.select([confirmed, converged], [exact, narrow], slope)
-    # The model stands still although its formula does not: it has rounded the change away.
-    swallowed = (
-        (first.spread[:, own] == 0) & (np.abs(exact) > error) & (np.abs(exact) > 0.01 * scale)
-    )
-    best = np.where(swallowed, exact, best)
-    # Near a jump or a kink, the slope at the estimates serves if there is one.
-    has_one = narrow_error < 0.001 * np.abs(narrow)
-    fallback = np.where(has_one | np.isnan(narrow), narrow, first.mean_slope[:, own])
-    slopes[:, free] = np.where(rough, fallback, best) / u[free]
 
-    doubtful = rough | swallowed | (blurred & ~confirmed & ~converged & (scale > 0))
-    return Sensitivities(slopes, free[doubtful.any(axis=0)].tolist(), together)
+def _has_joint_kink(scanned: Scan, rough: Array, weights: Array, scale: Array) -> bool:
+    """Return whether the model is not smooth along a line that moves several inputs at once.
+
+    Each column of `weights` gives such a line as a sum of the axes. If the model is differentiable,
+    the slope along that line is the same sum of the slopes along the axes.
+    """
+    axes, joint = slice(len(weights)), slice(len(weights), None)
+    slope, error = scanned.slope, scanned.slope_error
+    mismatch = np.abs(slope[:, joint] - slope[:, axes] @ weights)
+    allowed = 0.01 * scale + error[:, joint] + error[:, axes] @ np.abs(weights)
+    return bool(np.any((mismatch > allowed) | (rough & np.isfinite(slope))[:, joint]))
+
+
+def _most_precise_slope(
+    scanned: Scan, analytic: Array, narrow: Estimate, scale: Array, resolution: Array
+) -> tuple[Array, Array]:
+    """Return the best slopes of a smooth model, and a mask of those that rounding leaves in doubt.
+
+    `analytic` are the slopes by the complex step, and `narrow` those by a narrow difference.
+    """
+    slope, error = scanned.slope, scanned.slope_error
+    noisy = error > 0.05 * scale
+    # A noisy scan agrees with almost any slope, but the secant between its ends does not.
+    allowed = np.abs(analytic) / 2 + resolution / REACH / STEP
+    contradicted = noisy & (np.abs(analytic - scanned.secant) > allowed)
+    use_analytic = _complex_step_agrees(analytic, scanned, narrow) & ~contradicted
+    use_narrow = (np.abs(narrow.value - slope) <= error) & (narrow.uncertainty < error / 10)
+    # The model's result never changes although its formula has a slope: rounding has removed it.
+    matters = (np.abs(analytic) > error) & (np.abs(analytic) > 0.01 * scale)
+    rounded_away = (scanned.spread == 0) & matters
+    best = np.select([use_analytic | rounded_away, use_narrow], [analytic, narrow.value], slope)
+    return best, rounded_away | (noisy & ~use_analytic & ~use_narrow & (scale > 0))
+
+
+def _complex_step_agrees(analytic: Array, scanned: Scan, narrow: Estimate) -> Array:
+    """Return where the complex step agrees with the scan, and with a precise narrow difference."""
+    differs = np.abs(analytic - narrow.value) > 10 * narrow.uncertainty
+    too_imprecise = narrow.uncertainty > scanned.slope_error / 10
+    return (np.abs(analytic - scanned.slope) <= scanned.slope_error) & (~differs | too_imprecise)
+
+
+def _slope_near_kink(scanned: Scan, narrow: Estimate) -> Array:
+    """Return the slope at the estimates if the model has one there, and else the mean slope.
+
+    It is NaN if the model is undefined right beside the estimates.
+    """
+    has_slope = narrow.uncertainty < 0.001 * np.abs(narrow.value)
+    return np.where(has_slope | np.isnan(narrow.value), narrow.value, scanned.mean_slope)
 
 
 def _joint_directions(covariance: Array, u: Array) -> Array:
-    """A few typical errors of all inputs at once, for a kink that no input reaches alone."""
+    """Return a few typical errors of all inputs at once, to find a kink that none reaches alone."""
     if np.count_nonzero(u) < 2:
         return np.empty((u.size, 0))
     scale = np.where(u > 0, u, 1.0)
@@ -108,7 +183,11 @@ def _joint_directions(covariance: Array, u: Array) -> Array:
 
 
 def _tried_complex_step(function: Function, x: Array, u: Array, outputs: int) -> Array:
-    """It goes wrong in silence on `abs`, `real` or a root finder, so it needs confirming."""
+    """Return the slopes by the complex step, or NaN if the model refuses complex numbers.
+
+    They are silently wrong if the model uses `abs`, `real` or a root finder, so they must be
+    checked.
+    """
     try:
         with warnings.catch_warnings(action="error", category=np.exceptions.ComplexWarning):
             return complex_step(function, x, u, outputs)
@@ -116,10 +195,8 @@ def _tried_complex_step(function: Function, x: Array, u: Array, outputs: int) ->
         return np.full((outputs, x.size), np.nan)
 
 
-def _narrow_difference(
-    function: Function, x: Array, axes: Array, resolution: Array
-) -> tuple[Array, Array]:
-    """A central difference with Richardson's correction, and its error; both per uncertainty."""
+def _narrow_difference(function: Function, x: Array, axes: Array, resolution: Array) -> Estimate:
+    """Return the slopes by central differences with Richardson extrapolation, and their errors."""
     u = axes.sum(axis=0)
     size = np.abs(x) @ (axes > 0)
     # Small against the uncertainty, but not so small that rounding in x takes over.
@@ -133,4 +210,4 @@ def _narrow_difference(
         return (up - down) / (2 * multiple * step)
 
     fine, coarse = difference(1), difference(2)
-    return (4 * fine - coarse) / 3, np.abs(fine - coarse) + 4 * resolution / step
+    return Estimate((4 * fine - coarse) / 3, np.abs(fine - coarse) + 4 * resolution / step)

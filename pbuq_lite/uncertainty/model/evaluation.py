@@ -36,8 +36,8 @@ class Evaluator:
         self, model: Callable[..., Any], sources: list[Source], constants: Mapping[str, Any]
     ) -> None:
         self._model, self._sources, self._constants = model, sources, constants
-        self._singly = self._as_arrays_of_one
-        self._checked = not isinstance(model, ForArrays)
+        self._one_by_one = self._as_arrays_of_one
+        self._needs_checking = not isinstance(model, ForArrays)
         self._only_reads = True
         self.takes_arrays = True
         #: Whether some trials that were to go at once had to be taken one by one.
@@ -45,14 +45,14 @@ class Evaluator:
 
     def learn(self, blocks: Blocks, count: int) -> None:
         """Find out from a few trials how the model is to be called."""
-        if not self._checked:
+        if not self._needs_checking:
             return
         styles = [self._at_once, self._at_once, self._as_arrays_of_one, self._as_scalars]
         together, again, alone, scalars = (_attempt(style, blocks, count) for style in styles)
         if together and again and not _agree(together, again):  # it draws random numbers itself
-            self._checked = False
+            self._needs_checking = False
         elif scalars and not (together and alone and scalars[1] != alone[1]):
-            self._singly = self._as_scalars
+            self._one_by_one = self._as_scalars
             self.takes_arrays = bool(together and _agree(together, scalars))
         elif alone:
             self.takes_arrays = bool(together and _agree(together, alone))
@@ -63,21 +63,21 @@ class Evaluator:
                 raise
             except Exception:
                 self._as_scalars(blocks, count)  # the plainer call has the plainer error
-            self._checked = False  # it takes several trials, but not one
+            self._needs_checking = False  # it takes several trials, but not one
 
     def __call__(self, blocks: Blocks, count: int) -> Results:
         """A row for each output and a column for each trial."""
         with np.errstate(all="ignore"):  # NaN is counted and reported instead
-            if not self._checked:
+            if not self._needs_checking:
                 return self._at_once(blocks, count)
             if self.takes_arrays and count > 1:
-                together = self._sparing_the_draws(blocks, count)
-                if self._confirmed(together, blocks):
+                together = self._at_once_protecting_draws(blocks, count)
+                if self._extremes_agree(together, blocks):
                     return together
                 self.fell_back = True
-            return self._singly(blocks, count)
+            return self._one_by_one(blocks, count)
 
-    def _sparing_the_draws(self, blocks: Blocks, count: int) -> Results:
+    def _at_once_protecting_draws(self, blocks: Blocks, count: int) -> Results:
         """A model may write to its arguments. Only such a model is given copies, which are slow."""
         if self._only_reads:
             try:
@@ -86,13 +86,13 @@ class Evaluator:
                 self._only_reads = False
         return self._at_once([block.copy() for block in blocks], count)
 
-    def _confirmed(self, together: Results, blocks: Blocks) -> bool:
+    def _extremes_agree(self, together: Results, blocks: Blocks) -> bool:
         """Whether the most extreme trials give the same alone. They are the likeliest to branch."""
         table, layout = together
         level = np.nan_to_num(table.real)
         level = level[np.argmax(np.ptp(level, axis=1) > 0)]
         picked = [int(level.argmin()), int(level.argmax())]
-        alone = _attempt(self._singly, [block[:, picked] for block in blocks], 2)
+        alone = _attempt(self._one_by_one, [block[:, picked] for block in blocks], 2)
         return bool(alone and _agree((table[:, picked], layout), alone, _spread(table)))
 
     def _arguments(self, blocks: Blocks) -> dict[str, Array]:
@@ -122,13 +122,13 @@ class Evaluator:
                 failure = error
         if failure and not returned:
             raise failure
-        valid, layout = stack_outputs(_joined(list(returned.values())), len(returned))
+        valid, layout = stack_outputs(_stack_trials(list(returned.values())), len(returned))
         table = np.full((len(valid), count), np.nan, dtype=valid.dtype)
         table[:, list(returned)] = valid
         return table, layout
 
 
-def _joined(returned: list[Any]) -> Any:
+def _stack_trials(returned: list[Any]) -> Any:
     """What single trials returned, as a model for arrays would have returned it."""
 
     def along_trials(parts: list[Any]) -> Array:

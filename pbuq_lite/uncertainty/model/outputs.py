@@ -97,6 +97,5 @@ def stack_outputs(returned: Any, trials: int) -> tuple[Array, Layout]:
         raise InputError("the model returned no output")
     single = not isinstance(returned, Mapping | tuple | list) and np.ndim(returned) < 2
     table = np.concatenate(rows)
-    return table.astype(complex if table.dtype.kind == "c" else float, copy=False), Layout(
-        tuple(labels), single, named
-    )
+    dtype = complex if table.dtype.kind == "c" else float
+    return table.astype(dtype, copy=False), Layout(tuple(labels), single, named)
