@@ -16,7 +16,14 @@ _MOLAR_MASS_WATER = 18.01528e-3
 
 
 def air_density(pressure: ArrayLike, temperature: ArrayLike, humidity: ArrayLike) -> Array:
-    """Density of moist air in kg/m³, from pressure (Pa), temperature (°C) and humidity (0 to 1).
+    """Return the density of moist air in kg/m³.
+
+    `pressure` is in Pa, `temperature` in °C, and the relative `humidity` from 0 to 1.
+
+        ρ = p·(Mₐ − x·(Mₐ − Mᵥ)) / (Z·R·T)
+
+    Here x is the mole fraction of water vapour, Z the compressibility factor, T the temperature in
+    K, and Mₐ and Mᵥ the molar masses of dry air and of water.
 
     CIPM-2007 (Picard et al. 2008), meant for laboratory air: about 60 to 110 kPa and
     15 to 27 °C. Air that cannot exist is refused, and below 20 kPa there is a `RangeWarning`.
@@ -38,7 +45,7 @@ def air_density(pressure: ArrayLike, temperature: ArrayLike, humidity: ArrayLike
 
 
 def unchecked_air_density(p: Array, t: Array, h: Array) -> Array:
-    """`air_density` without its checks: a Monte Carlo draw may stray past 100 % humidity."""
+    """Return `air_density` without its checks, since a random draw may exceed 100 % humidity."""
     x = _vapour_fraction(p, t, h)
     p_over_t = p / (t + ZERO_CELSIUS)
     second = (
@@ -52,6 +59,10 @@ def unchecked_air_density(p: Array, t: Array, h: Array) -> Array:
 
 
 def _vapour_fraction(p: Array, t: Array, h: Array) -> Array:
+    """Return the mole fraction of water vapour, x = h·f·pₛ/p, by CIPM-2007.
+
+    f is the enhancement factor and pₛ the saturation vapour pressure. `p` is in Pa and `t` in °C.
+    """
     kelvin = t + ZERO_CELSIUS
     saturation = np.exp(
         kelvin * (1.2378847e-5 * kelvin - 1.9121316e-2) + 33.93711047 - 6.3431645e3 / kelvin

@@ -9,7 +9,11 @@ NITROGEN_MOLAR_MASS = 28.01348e-3  # kg/mol
 
 
 def oil_density(pressure: ArrayLike, temperature: ArrayLike) -> Array:
-    """Density of di(2-ethylhexyl) sebacate (DHS) at an absolute pressure (Pa) and °C.
+    """Return the density (kg/m³) of di(2-ethylhexyl) sebacate (DHS).
+
+    `pressure` is absolute, in Pa, and `temperature` is in °C. With p in MPa,
+
+        ρ = (912.7 + 0.752·p − 1.65e-3·p² + 1.5e-6·p³)·(1 − 7.8e-4·(t − 20))
 
     Eq. 14, which the paper uses up to 500 MPa and near 20 °C.
 
@@ -31,9 +35,13 @@ def liquid_density(
     at_pressure: float = 101_325.0,
     at_temperature: float = 20.0,
 ) -> Array:
-    """Density of any liquid whose `density` is known `at_pressure` (Pa) and `at_temperature` (°C).
+    """Return the density (kg/m³) of a liquid at an absolute `pressure` (Pa) and `temperature` (°C).
 
-    Eq. 13, with a constant `bulk_modulus` (Pa) and volumetric `expansion` (1/K). Liquids
+        ρ = ρ₀ / ((1 − (p − p₀)/K)·(1 + β·(t − t₀)))
+
+    ρ₀ is the known `density` (kg/m³), at p₀ = `at_pressure` (Pa) and t₀ = `at_temperature` (°C).
+
+    Eq. 13, with a constant `bulk_modulus` K (Pa) and volumetric `expansion` β (1/K). Liquids
     stiffen as they are squeezed, so it holds only for pressures far below the modulus.
 
     >>> water = dict(density=998.2, bulk_modulus=2.2e9, expansion=2.1e-4)
@@ -51,7 +59,9 @@ def liquid_density(
 def gas_density(
     pressure: ArrayLike, temperature: ArrayLike, molar_mass: float = NITROGEN_MOLAR_MASS
 ) -> Array:
-    """Density of an ideal gas at an absolute pressure (Pa) and °C; nitrogen by default.
+    """Return the density (kg/m³) of an ideal gas, ρ = p·M/(R·T). The default is nitrogen.
+
+    `pressure` is absolute, in Pa, and `temperature` is in °C.
 
     `molar_mass` is in kg/mol. Real gases depart from this above about 10 MPa.
 

@@ -39,7 +39,14 @@ def effective_area(
     *,
     temperature: float = 20.0,
 ) -> Array:
-    """Dadson's effective area (m², eq. 7) of a piston in a cylinder, with nitrogen in the gap.
+    """Return Dadson's effective area (m²) of a piston in a cylinder, with nitrogen in the gap.
+
+    It is eq. 7, integrated by parts:
+
+        A = π·r₀·(r₀ + h₀ + ∫ (p − p₂)·d(r + R)/dz dz / (p₁ − p₂))
+
+    r and R are the radii of piston and cylinder, r₀ and h₀ the piston's radius and the gap at the
+    inlet, and p(z) the pressure in the gap, which falls from p₁ to p₂.
 
     `piston` and `cylinder` are radii (m) at the positions `z` (m), which rise from the inlet to
     the outlet, and are taken as linear in between. Positions run along the last axis; any axes
@@ -87,7 +94,11 @@ def effective_area(
 def _as_rows(
     z: ArrayLike, piston: ArrayLike, cylinder: ArrayLike, inlet: ArrayLike, outlet: ArrayLike
 ) -> tuple[tuple[int, ...], Array, Array, Array, Array, Array]:
-    """The trials' shape; z, radius and gap with a row for each trial; the pressures as columns."""
+    """Check the arguments of `effective_area`, and broadcast them to one row for each trial.
+
+    Return the trials' shape, the positions, the piston's radii, the gaps, and the inlet and outlet
+    pressures as columns.
+    """
     arrays = [finite("z", z), positive("piston", piston), positive("cylinder", cylinder)]
     arrays += [positive("inlet", inlet)[..., None], non_negative("outlet", outlet)[..., None]]
     if any(array.dtype.kind == "c" for array in arrays):
@@ -117,7 +128,7 @@ def _as_rows(
 
 
 class _Mesh:
-    """Gauss nodes along the gap; the axes are trial, cell and node.
+    """The nodes of Gauss–Legendre quadrature along the gap. The axes are trial, cell and node.
 
     Within a segment the nodes are even in the logarithm of the gap. Towards its end the cells
     shrink if little resistance follows, because the pressure then falls like a square root.
@@ -146,7 +157,7 @@ class _Mesh:
         self.dz = length[..., None] * growth
 
     def share_to_outlet(self, integrand: Array) -> Array:
-        """The part of the integral over the whole gap that lies beyond each node."""
+        """Return the fraction of the whole gap's integral that lies downstream of each node."""
         terms = integrand * self.dz
         cells = terms @ _WEIGHTS
         remaining = np.cumsum(cells[:, ::-1], axis=1)[:, ::-1]
@@ -157,6 +168,12 @@ class _Mesh:
 def _pressure_profile(
     mesh: _Mesh, inlet: Array, outlet: Array, flow: str, path_pressure: float
 ) -> Array:
+    """Return the pressure (Pa) at each node, between the `inlet` and `outlet` pressures (Pa).
+
+    In continuum flow, p² = p₂² + (p₁² − p₂²)·s, where s is the fraction of ∫ dz/h³ that lies
+    downstream (eq. 8). In rarefied flow, h²·G(δ)·dp/dz is constant along the gap h, where G is the
+    reduced flow rate (eq. 10a). `path_pressure` is the mean free path times the pressure (m·Pa).
+    """
     p1, p2, flow_rate = inlet[..., None], outlet[..., None], _FLOW_RATES[flow]
     if flow_rate is None:
         return np.sqrt(p2**2 + (p1**2 - p2**2) * mesh.share_to_outlet(mesh.gap**-3))

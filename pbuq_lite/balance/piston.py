@@ -21,7 +21,7 @@ _ROOT_4PI = float(np.sqrt(4 * np.pi))
 
 
 def actual_mass(conventional_mass: ArrayLike, density: ArrayLike) -> Array:
-    """The mass (kg) of a piece of the given density (kg/m³) and conventional mass (kg).
+    """Return the mass (kg) of a piece from its conventional mass (kg) and its density (kg/m³).
 
     The conventional mass is that of a weight of density 8000 kg/m³ which balances the piece
     in air of density 1.2 kg/m³.
@@ -35,7 +35,7 @@ def actual_mass(conventional_mass: ArrayLike, density: ArrayLike) -> Array:
 
 
 def actual_per_conventional(density: Array) -> Array:
-    """The ratio of a piece's actual mass to its conventional mass."""
+    """Return actual over conventional mass, (1 − 1.2/8000)/(1 − 1.2/ρ), with ρ in kg/m³."""
     return (1 - CONVENTIONAL_AIR / CONVENTIONAL_DENSITY) / (1 - CONVENTIONAL_AIR / density)
 
 
@@ -43,10 +43,17 @@ def actual_per_conventional(density: Array) -> Array:
 class Piston:
     """A loaded piston and its surroundings: all of eq. 9 but the area and the pressure.
 
-    `load` is the buoyancy-corrected mass Σ m(1 − ρₐ/ρ) in kg. `fluid_density` maps the applied
-    pressure to kg/m³. `expansion` is the area's thermal factor (eq. 11). `height` is that of
-    the piston's reference level above the level where the pressure is wanted. Without a
-    `circumference`, that of a circle of the piston's area is used (eq. 12).
+        P = (M·g − V·(ρ_f − ρₐ)·g + σ·C) / S + (ρ_f − ρₐ)·g·H,    S = A₀·(1 + λP)·f
+
+        load              M, the buoyancy-corrected mass Σ m(1 − ρₐ/ρ), in kg
+        gravity           g, in m/s²
+        expansion         f, the area's thermal factor (eq. 11)
+        air_density       ρₐ, in kg/m³
+        fluid_density     ρ_f in kg/m³, as a function of the applied pressure in Pa
+        surface_tension   σ, in N/m
+        circumference     C, in m; by default that of a circle of area S (eq. 12)
+        submerged_volume  V, in m³
+        height            H, of the piston's reference level above where P is wanted, in m
 
     >>> piston = Piston(load=10.0, gravity=9.81)
     >>> print(f"{piston.pressure(area=1e-5):.0f}")
@@ -68,7 +75,7 @@ class Piston:
             bare(name, value)
 
     def pressure(self, area: Number, distortion: Number = 0.0) -> Array:
-        """The applied pressure (Pa) under a piston of area A₀ (m²) and distortion λ (1/Pa)."""
+        """Return the applied pressure (Pa), for the `area` A₀ (m²) and `distortion` λ (1/Pa)."""
         unstrained = bare("area", area) * self.expansion
         bare("distortion", distortion)
 
@@ -92,7 +99,9 @@ class Piston:
         )
 
     def area(self, pressure: Number) -> Array:
-        """The effective area (m²), at the reference temperature, that floats on `pressure` (Pa).
+        """Return the effective area (m²) at which the piston floats on `pressure` (Pa).
+
+        The area is that at the reference temperature.
 
         Eq. 22 followed by eq. 11.
         """
@@ -106,6 +115,7 @@ class Piston:
         return actual / self.expansion
 
     def _force_and_head(self, pressure: Array) -> tuple[Number, Number]:
+        """Return the load's weight less the fluid's buoyancy (N), and the head correction (Pa)."""
         density = bare("fluid_density", self.fluid_density(pressure))
         column = (density - self.air_density) * self.gravity
         return self.load * self.gravity - self.submerged_volume * column, self.height * column

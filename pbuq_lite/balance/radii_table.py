@@ -23,10 +23,10 @@ _WIDEST_GAP = 1e-4  # m; real ones are near a micrometre
 
 
 def read_radii(path: str | os.PathLike[str] | None = None) -> tuple[Array, Array, Array]:
-    """`z`, `piston` and `cylinder` in m, for `effective_area`, from a CSV file.
+    """Read `z`, `piston` and `cylinder` from a CSV file, and return them in m for `effective_area`.
 
     Its columns are `z`, `piston_radius` and `cylinder_radius`, each with a unit in brackets, and
-    its rows run from the inlet to the outlet. Without a path, the book's synthetic geometry.
+    its rows run from the inlet to the outlet. The default is the book's synthetic geometry.
 
     >>> z, piston, cylinder = read_radii()
     >>> print(z.size, z[-1])

@@ -1,4 +1,4 @@
-"""Nitrogen too thin to be a continuum, flowing between parallel plates."""
+"""The flow of rarefied nitrogen between parallel plates."""
 
 from collections.abc import Callable
 from functools import cache
@@ -17,7 +17,9 @@ _TABULATED = (1e-7, 1e4)
 
 
 def mean_free_path(pressure: ArrayLike, temperature: ArrayLike = 20.0) -> Array:
-    """The mean free path (m) of nitrogen at an absolute pressure (Pa) and temperature (°C).
+    """Return nitrogen's mean free path (m) at an absolute `pressure` (Pa) and `temperature` (°C).
+
+        ℓ = (√π/2)·μ·√(2RT/M) / p,  with the viscosity μ and the molar mass M
 
     Eq. 10e of Ramnath (2017a), with Sutherland's viscosity (eq. 11).
 
@@ -32,13 +34,17 @@ def mean_free_path(pressure: ArrayLike, temperature: ArrayLike = 20.0) -> Array:
 
 
 def slip_flow_rate(delta: Array) -> Array:
-    """The reduced flow rate with second-order slip at diffuse walls: eq. 10b, corrected."""
+    """Return the reduced flow rate with second-order slip at diffuse walls.
+
+    G = δ/6 + A₁·√π/2 + A₂·π/(2δ), for the rarefaction parameter δ and the slip coefficients A₁ and
+    A₂. This is eq. 10b of Ramnath (2017a), corrected.
+    """
     first, second = _SLIP_COEFFICIENTS
     return delta / 6 + first * np.sqrt(np.pi) / 2 + second * np.pi / 2 / delta
 
 
 def poiseuille_flow_rate(delta: ArrayLike) -> Array:
-    """The reduced flow rate G between plates, by the linearised BGK equation with diffuse walls.
+    """Return the reduced flow rate G between diffuse plates, by the linearised BGK equation.
 
     `delta` is the rarefaction parameter, √π/2 times the gap over the mean free path. The result
     is right to 1e-6 for δ from 1e-7 to 1e4. Beyond, it follows the asymptotes −ln δ/√π and δ/6
@@ -62,7 +68,7 @@ def poiseuille_flow_rate(delta: ArrayLike) -> Array:
 
 @cache
 def _excess_flow_rate() -> Callable[[Array], Array]:
-    """G − δ/6 against ln δ, by the method of discrete ordinates.
+    """Return a spline of G − δ/6 against ln δ, computed by the method of discrete ordinates.
 
     With a finite set of molecular speeds μ, the distribution across the gap is exactly a constant
     plus exponentials exp(−x/ν). The wall's condition, once for each speed, sets their sizes.
@@ -88,7 +94,7 @@ def _excess_flow_rate() -> Callable[[Array], Array]:
 
 
 def _decay_lengths(mu: Array, weight: Array) -> tuple[Array, Array]:
-    """The roots ν of Σ wμ²/(ν² − μ²) = 0, one between each two speeds, and each ν² − μ².
+    """Return the roots ν of Σ wμ²/(ν² − μ²) = 0, one between each two speeds, and all ν² − μ².
 
     A root may lie within rounding of a speed, so it is sought by its distance from both neighbours.
     """

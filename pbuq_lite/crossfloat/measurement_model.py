@@ -21,7 +21,7 @@ from pbuq_lite.uncertainty.model.evaluation import ForArrays
 
 
 def pistons(data: CrossFloat, inputs: Mapping[str, Any]) -> tuple[Piston, Piston]:
-    """The reference and the test piston, loaded as at each point, for these input values."""
+    """Return the reference and the test piston, loaded as at each point, for these inputs."""
     for name, value in inputs.items():
         bare(name, value)
     if data.settings["mode"] == "gauge":
@@ -36,7 +36,7 @@ def pistons(data: CrossFloat, inputs: Mapping[str, Any]) -> tuple[Piston, Piston
 
 
 def measure(data: CrossFloat, /, **inputs: Any) -> dict[str, Array]:
-    """The `pressure` applied to the test balance (Pa) and its `area` (m²) at each point.
+    """Return the `pressure` applied to the test balance (Pa) and its `area` (m²) at each point.
 
     The area is at the reference temperature. With `data.inputs()`, `partial(measure, data)` is
     a model for `propagate` and `monte_carlo`.
@@ -59,7 +59,7 @@ def measure(data: CrossFloat, /, **inputs: Any) -> dict[str, Array]:
 
 
 def measure_points(data: CrossFloat) -> Propagation:
-    """The pressures and areas of all points, with their full covariance, to first order.
+    """Return the pressures and areas of all points, with their covariance, to first order.
 
     >>> from pbuq_lite import example_crossfloat
     >>> points = measure_points(example_crossfloat())
@@ -70,7 +70,11 @@ def measure_points(data: CrossFloat) -> Propagation:
 
 
 def applied_pressure(piston: Piston, curve: Mapping[str, Any]) -> Array:
-    """Return the pressure under a piston, given the parameters of its area's curve by name."""
+    """Return the pressure (Pa) under a piston, given the parameters of its area's curve by name.
+
+    The effective area is A₀(1 + λP + λ₂P²), with A₀ the `area` (m²), λ the `distortion` (1/Pa) and
+    λ₂ any `quadratic_distortion` (1/Pa²). Any `residual_mass` (kg) is added to the load.
+    """
     if "residual_mass" in curve:
         piston = replace(piston, load=piston.load + curve["residual_mass"])
     pressure = piston.pressure(curve["area"], curve["distortion"])
@@ -81,7 +85,11 @@ def applied_pressure(piston: Piston, curve: Mapping[str, Any]) -> Array:
 
 
 def _certificates_correction(inputs: Mapping[str, Any], pressure: Array) -> Array:
-    """A correction a + b·p, and one error of unit variance whose size has that form too."""
+    """Return the correction (Pa) that the reference's certificate gives for a `pressure` (Pa).
+
+    It is a + b·p + e·(c + d·p), where a + b·p is the stated correction, c + d·p is its standard
+    uncertainty, and e is one error of unit variance that all points share.
+    """
 
     def line(name: str) -> Array:
         return inputs[name] + inputs[f"{name}_slope"] * pressure
@@ -93,7 +101,11 @@ def _certificates_correction(inputs: Mapping[str, Any], pressure: Array) -> Arra
 def loaded_piston(
     data: CrossFloat, inputs: Mapping[str, Any], side: str, air: Array, above: Array
 ) -> Piston:
-    """One side's piston, in air of density `air`, with the absolute pressure `above` it."""
+    """Return the piston of one `side` with its load, in air of density `air` (kg/m³).
+
+    `above` is the absolute pressure over the piston (Pa). The load is Σ m(1 − ρₐ/ρ) over the pieces
+    and the trim, and the area's thermal factor is 1 + α(t − t₀): eqs. 9 and 11 of Ramnath (2011).
+    """
 
     def own(name: str) -> Any:
         return inputs[f"{side}_{name}"]
@@ -124,6 +136,10 @@ def loaded_piston(
 def _fluid_density(
     data: CrossFloat, inputs: Mapping[str, Any], above: Array, temperature: Array, applied: Array
 ) -> Array:
+    """Return the fluid's density (kg/m³): the stated one, or else that of its law.
+
+    The law is taken at the absolute pressure `applied` + `above` (Pa) and the `temperature` (°C).
+    """
     density = inputs.get("fluid_density")
     if density is None:
         assert data.fluid is not None

@@ -18,7 +18,11 @@ _MEGAPASCALS = (0.1, 5, 10, 15, 20, 30, 40, 70, 100, 200, 400)
 
 
 class Fluid(NamedTuple):
-    """`density` takes an absolute pressure (Pa) and °C. Only a gas has a `compressibility`."""
+    """A working fluid, with a regular expression for the `spellings` of its name.
+
+    `density` gives kg/m³ from an absolute pressure (Pa) and a temperature (°C). Only a gas has
+    `compressibility` factors.
+    """
 
     name: str
     spellings: str
@@ -26,7 +30,10 @@ class Fluid(NamedTuple):
     compressibility: tuple[float, ...] = ()
 
     def real_gas_density(self, pressure: Array) -> Array:
-        """At an absolute pressure and 20 °C."""
+        """Return the real gas's density (kg/m³) at an absolute pressure (Pa) and 20 °C.
+
+        It is the ideal gas's density divided by the interpolated compressibility factor Z.
+        """
         z = np.interp(pressure / 1e6, _MEGAPASCALS, self.compressibility)
         return self.density(pressure, np.array(20.0)) / z
 
@@ -59,7 +66,7 @@ FLUIDS = (
 
 
 def named_fluid(name: str) -> Fluid | None:
-    """The fluid of this name, however it is spelt.
+    """Return the fluid that has this name, however it is spelt, or None.
 
     >>> named_fluid("N₂").name, named_fluid("Di(2-ethylhexyl) sebacate").name
     ('nitrogen', 'DHS')

@@ -1,4 +1,4 @@
-"""Lists of pieces as people write them."""
+"""Parsing lists of a balance's pieces (its weights and its piston), as people write them."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -15,7 +15,7 @@ class UnknownPieceError(InputError):
 
 
 def spelling(name: str) -> str:
-    """A name without what does not count: the spacing, and the .0 that some programs add."""
+    """Normalise a piece's name: tidy its spaces, and drop the .0 that some programs add."""
     spaced = re.sub(r"\s*\+\s*", "+", " ".join(name.split()))
     return re.sub(r"^(\d+)\.0$", r"\1", spaced)
 
@@ -32,7 +32,7 @@ class PieceNames:
         self._most_words = max((len(_WORD.findall(name)) for name in names), default=1)
 
     def positions(self, listed: str | Iterable[object]) -> list[int]:
-        """The pieces of a written list, or of a sequence of names.
+        """Return the indices of the pieces in a written list, or in a sequence of names.
 
         Between commas or semicolons, a whole name wins. Elsewhere, spaces and plus signs may stand
         between names as well as within them, and there must be only one way to read them.
@@ -53,10 +53,12 @@ class PieceNames:
         return positions
 
     def _matches(self, name: str) -> list[int]:
+        """Return the indices of the pieces of this name, ignoring case if none matches exactly."""
         name = spelling(name)
         return [self._exact[name]] if name in self._exact else self._folded.get(name.casefold(), [])
 
     def _position(self, name: str) -> int:
+        """Return the index of the one piece that has this name, or raise an `InputError`."""
         matches = self._matches(name)
         if not matches:
             raise self._unknown(name)
@@ -66,6 +68,7 @@ class PieceNames:
         return matches[0]
 
     def _split_at_spaces(self, text: str) -> list[int]:
+        """Return the indices of pieces whose names are separated only by spaces or plus signs."""
         words = list(_WORD.finditer(text))[: 4 * MOST_PIECES]
         # For each number of words, up to two ways to read that many.
         readings: list[list[list[str]]] = [[[]]]

@@ -128,7 +128,7 @@ WEIGHTS = ("own", "full")  # from each point's own errors, or from the full cova
 
 
 def flat_name(part: str, quantity: str) -> str:
-    """The name under which a row of the setup table is kept in a `CrossFloat`."""
+    """Return the name under which a `CrossFloat` keeps a row of the setup table."""
     if (part, quantity) == ("reference", "reference_temperature"):
         return "reference_certificate_temperature"
     is_bare = quantity in ("mode", "gravity", "reference_temperature", "surface_tension")
@@ -136,7 +136,7 @@ def flat_name(part: str, quantity: str) -> str:
 
 
 def unit_of(name: str) -> str:
-    """The unit in which a `CrossFloat` keeps a quantity; empty for a pure number."""
+    """Return the unit in which a `CrossFloat` keeps a quantity. It is empty for a pure number."""
     rules = {flat_name(part, row): rule for part in SETUP for row, rule in SETUP[part].items()}
     rules |= {
         f"{side}_{row}": rule for side in ("reference", "test") for row, rule in MASSES.items()

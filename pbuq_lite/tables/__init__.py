@@ -1,1 +1,4 @@
-"""Tables as people save them: encodings, numerals, units, faults. Nothing here knows a balance."""
+"""Reading tables as people save them: encodings, numbers, units and faults.
+
+Nothing in this package knows about pressure balances.
+"""

@@ -26,7 +26,7 @@ _HALF_WIDTHS = {
 
 
 class Place(NamedTuple):
-    """A cell, and where its unit is written."""
+    """The position of a cell, with its unit and the position where that unit is written."""
 
     row: int
     column: str
@@ -36,15 +36,18 @@ class Place(NamedTuple):
 
 
 class Size(NamedTuple):
-    """An amount a + b·x, where x is the value that it belongs to."""
+    """An amount `absolute` + `relative`·x, where x is the value that it belongs to."""
 
     absolute: float = 0.0
     relative: float = 0.0
 
 
 def read_column(table: Table, name: str, rule: Number) -> tuple[Estimate, tuple[str, ...]]:
-    """A quantity that has its own columns, and the name of each row's distribution."""
-    # A column left wholly empty is left out. A gap in one is more likely an oversight.
+    """Read a quantity from the columns NAME, u_NAME and k_NAME.
+
+    Return its values with their standard uncertainties, and the name of each row's distribution.
+    """
+    # An empty uncertainty column means exact values, but one empty cell is likely an oversight.
     has_u = table.is_filled(f"u_{name}")
     pairs, distributions = [], []
     for row in table.rows:
@@ -65,7 +68,7 @@ def read_column(table: Table, name: str, rule: Number) -> tuple[Estimate, tuple[
 
 
 def read_value(table: Table, place: Place, rule: Number) -> float:
-    """The value in the rule's unit."""
+    """Read a cell's value, convert it to the rule's unit, and check that it is plausible."""
     row, column = place[:2]
     cell = table.cell(row, column)
     if cell == "":
@@ -87,7 +90,7 @@ def read_value(table: Table, place: Place, rule: Number) -> float:
 def read_uncertainty(
     table: Table, place: Place, k_column: str, rule: Number, value: float
 ) -> tuple[float, str]:
-    """The standard uncertainty of `value`, and the name of its distribution."""
+    """Read the uncertainty of `value`, and return it as a standard one with its distribution."""
     row, column = place[:2]
     if table.cell(row, column) == "":
         return 0.0, "normal"
@@ -110,7 +113,10 @@ def read_uncertainty(
 
 
 def read_divisor(table: Table, row: int, column: str) -> tuple[float, str]:
-    """What makes a stated uncertainty a standard one, and the distribution that this implies."""
+    """Read a coverage factor, or the name of a distribution whose half-width is stated.
+
+    Return the divisor that gives the standard uncertainty, and the distribution's name.
+    """
     cell = table.cell(row, column)
     if cell == "":
         return 1.0, "normal"
@@ -132,7 +138,7 @@ def read_divisor(table: Table, row: int, column: str) -> tuple[float, str]:
 
 
 def read_size(table: Table, place: Place, rule: Number) -> Size:
-    """A difference, such as 0.1, `25 ppm` or `0.1 Pa + 8 ppm`.
+    """Read an uncertainty or a correction, such as 0.1, `25 ppm` or `0.1 Pa + 8 ppm`.
 
     A term in % or ppm is relative, unless the quantity is a fraction itself.
     """
@@ -166,7 +172,10 @@ def read_size(table: Table, place: Place, rule: Number) -> Size:
 
 
 def _could_be_in_its_unit(own: str, number: float, place: Place, rule: Number) -> bool:
-    """On a row in ppm/MPa, `0.05 ppm` may well be short for 0.05 ppm/MPa."""
+    """Return whether a term that looks relative could be short for the row's unit.
+
+    On a row in ppm/MPa, `0.05 ppm` may well mean 0.05 ppm/MPa.
+    """
     if own.lower() not in place.unit.lower() or fraction(place.unit):
         return False
     try:
@@ -176,6 +185,7 @@ def _could_be_in_its_unit(own: str, number: float, place: Place, rule: Number) -
 
 
 def _read_number(table: Table, cell: object, row: int, column: str) -> float:
+    """Return the number in a cell, or record a fault and return NaN."""
     try:
         return parse_number(cell, table.marks)
     except InputError as error:
@@ -185,6 +195,7 @@ def _read_number(table: Table, cell: object, row: int, column: str) -> float:
 
 
 def _read_unit(table: Table, place: Place, target: str, rule: Number) -> Conversion:
+    """Return the conversion from a cell's unit to `target`, or record a fault and return NaNs."""
     in_heading = place.unit_row == table.header_row
     try:
         if rule.written_in and not place.unit:
@@ -205,7 +216,7 @@ def _read_unit(table: Table, place: Place, target: str, rule: Number) -> Convers
 
 
 def _check_label(table: Table, place: Place, target: str, unit: Conversion) -> None:
-    """A workbook's format may show a unit that is not the one which counts."""
+    """Warn if a cell's number format displays another unit than the one it is read in."""
     cell = table.cell(place.row, place.column)
     with suppress(InputError):  # the label may be no unit of this quantity
         if isinstance(cell, Labelled) and conversion(cell.label, target).scale != unit.scale:
@@ -218,6 +229,7 @@ def _check_label(table: Table, place: Place, target: str, unit: Conversion) -> N
 def _report_implausible(
     table: Table, place: Place, value: float, low: float, high: float, rule: Number
 ) -> None:
+    """Record the fault that `value` lies outside the range from `low` to `high`."""
     unit = rule.written_in or shown_unit(rule.unit)
     scale = 1 / (fraction(rule.written_in) or 1)
     what = f" for {key(table.text(place.row, 'quantity'))}" if "quantity" in table.columns else ""

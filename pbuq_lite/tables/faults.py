@@ -10,13 +10,13 @@ _MOST_ALIKE = 3  # faults of one kind in one column that are still listed one by
 
 
 def quoted(text: object) -> str:
-    """A cell's content for a message: short, on one line, and without control characters."""
+    """Quote a cell's content for a message: short, on one line, without control characters."""
     shown = str(text)
     return repr(shown if len(shown) <= 60 else shown[:57] + "...")
 
 
 def rows_in_words(rows: Iterable[int]) -> str:
-    """Row numbers for a message.
+    """Write row numbers for a message, with consecutive ones as a range.
 
     >>> rows_in_words([3, 4, 5, 6, 9]), rows_in_words([7])
     ('rows 3 to 6, 9', 'row 7')
@@ -29,9 +29,11 @@ def rows_in_words(rows: Iterable[int]) -> str:
 
 
 class Faults:
-    """Faults stop the reading once all are found. Remarks travel with the data.
+    """The errors and remarks that are collected while files are read.
 
-    `doubts` are those among the remarks that may mean a wrong result.
+    A fault is an error in a file. Reading goes on after one, and `raise_if_any` reports them
+    together. `remarks` say how something was read, and are kept with the data. `doubts` are those
+    remarks that may mean a wrong result.
     """
 
     def __init__(self) -> None:
@@ -47,16 +49,22 @@ class Faults:
         column: str | None = None,
         kind: str | None = None,
     ) -> None:
-        """Many faults of one `kind` in a column have one cause, though their texts differ."""
+        """Record a fault, with the place where it was found.
+
+        Faults in one column that have the same `kind` are reported as one if there are many, even
+        though their texts differ.
+        """
         alike = self._by_file.setdefault(file, {}).setdefault((column, kind or cause), {})
         alike.setdefault(row or 0, cause)
 
     def doubt(self, remark: str) -> None:
+        """Record a remark that may mean a wrong result, unless it is recorded already."""
         if remark not in self.doubts:
             self.remarks.append(remark)
             self.doubts.append(remark)
 
     def raise_if_any(self, source: str) -> None:
+        """Raise one `InputError` that lists the faults of `source`, if there are any."""
         messages = [text for file in self._by_file for _, text in sorted(self._messages(file))]
         if not messages:
             return
@@ -67,6 +75,7 @@ class Faults:
         raise InputError("\n".join(lines))
 
     def _messages(self, file: str) -> Iterable[tuple[int, str]]:
+        """Yield a file's messages, each with the row number by which it is sorted."""
         for (column, _), causes in self._by_file[file].items():
             together = len(causes) > _MOST_ALIKE or len(set(causes.values())) == 1
             for row, *others in [sorted(causes)] if together else [[row] for row in causes]:

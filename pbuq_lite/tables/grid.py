@@ -1,4 +1,4 @@
-"""A table's cells as a file holds them, before any is understood."""
+"""A table's raw cells, as they come from a CSV file or a sheet."""
 
 import datetime
 import re
@@ -15,23 +15,23 @@ class Uncalculated(str):
 
 
 class Labelled(float):
-    """A workbook's number that its format shows with a `label` after it, such as 25 ppm."""
+    """A workbook's number whose cell format shows a `label` after it, as in 25 ppm."""
 
     label: str
 
 
 @dataclass(frozen=True)
 class Grid:
-    """A table's rows that are not empty, by the row number that its editor shows."""
+    """A table's non-empty rows, keyed by the row number that a spreadsheet shows."""
 
     file: str
     rows: dict[int, list[Any]]
-    #: Ways in which a sheet may not show what is read, each with the rows that it touches.
+    #: Warnings about hidden, merged or struck-through cells, each with the rows that it concerns.
     doubts: dict[str, set[int]] = field(default_factory=lambda: defaultdict(set))
 
 
 def shown(cell: object) -> str:
-    """A cell as text, much as its editor shows it."""
+    """Return a cell as text, much as a spreadsheet displays it."""
     if isinstance(cell, datetime.datetime | datetime.time):
         return re.sub(r" 00:00:00$|:00$", "", str(cell))
     if isinstance(cell, float):
@@ -43,10 +43,10 @@ def shown(cell: object) -> str:
 
 
 def key(text: object) -> str:
-    """A name as the format spells it: lower case, with underscores."""
+    """Normalise a name for comparison: lower case, with underscores between its words."""
     return re.sub(r"[\s_\-]+", "_", str(text).strip().lower())
 
 
 def trimmed(text: str) -> str:
-    """A cell's text without the spaces and invisible marks that come with copying and pasting."""
+    """Remove surrounding spaces, and the zero-width characters that pasting brings along."""
     return re.sub("[\u200b-\u200f\u2060\ufeff]", "", text).strip()

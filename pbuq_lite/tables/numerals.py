@@ -18,7 +18,9 @@ _SUPERSCRIPTS = str.maketrans("⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹", "-+0123456789
 
 
 def terms_of(cell: object) -> list[tuple[object, str]]:
-    """The terms of a sum, each as its number, still unread, and its unit. A fraction has unit 1.
+    """Split a cell that holds a sum into its terms, each a number's text and its unit.
+
+    A term that is a plain multiple of the value, such as `8e-6·p`, has the unit 1.
 
     >>> terms_of("±0.1 Pa + 8 ppm"), terms_of("1e+3 + 8×10⁻⁶·p")
     ([('0.1', 'Pa'), ('8', 'ppm')], [('1e+3', ''), ('8e-6', '1')])
@@ -44,12 +46,12 @@ def terms_of(cell: object) -> list[tuple[object, str]]:
 
 
 def is_date(cell: object) -> bool:
-    """Whether a spreadsheet has made this cell a date or a time."""
+    """Return whether a spreadsheet has made this cell a date or a time."""
     return isinstance(cell, datetime.date | datetime.time | datetime.timedelta)
 
 
 def decimal_marks(cells: Iterable[object]) -> set[str]:
-    """The marks that these cells use in a way that can only be decimal."""
+    """Return the marks (point, comma) that these cells use unambiguously as decimal separators."""
     marks: set[str] = set()
     for text in (_normalised(cell) for cell in cells if isinstance(cell, str) and len(cell) < 60):
         if _PLAIN.fullmatch(text) and not _AMBIGUOUS.fullmatch(text):
@@ -58,7 +60,7 @@ def decimal_marks(cells: Iterable[object]) -> set[str]:
 
 
 def parse_number(cell: object, marks: set[str]) -> float:
-    """The number in a cell, given the `decimal_marks` of its table."""
+    """Parse the number in a cell, given the `decimal_marks` of its table."""
     if isinstance(cell, Uncalculated):
         raise InputError("the formula has no saved result; open the workbook and save it again")
     if is_date(cell):
@@ -80,5 +82,6 @@ def parse_number(cell: object, marks: set[str]) -> float:
 
 
 def _normalised(text: str) -> str:
+    """Return a number's text in ASCII signs, without spaces or apostrophes between its digits."""
     text = re.sub(r"\s+", " ", text.lower()).replace("\u2212", "-").replace("\u2019", "'")
     return re.sub("[ ']", "", text) if _SPACED.fullmatch(text) else text

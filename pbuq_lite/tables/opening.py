@@ -1,4 +1,4 @@
-"""A set of named tables, from a folder of CSV files or from a workbook."""
+"""Opening a set of named tables, from a folder of CSV files or from a workbook."""
 
 from collections.abc import Collection, Mapping
 from pathlib import Path
@@ -13,7 +13,10 @@ Tables = Mapping[str, Collection[str]]  # each table's name, and some of its col
 
 
 def load_grids(path: Path, tables: Tables, faults: Faults) -> dict[str, Grid]:
-    """The tables that could be opened, by name. Those that could not are added to `faults`."""
+    """Open the `tables` in a folder or a workbook, and return their cells by name.
+
+    A table that cannot be opened is left out, and the reason is added to `faults`.
+    """
     try:
         if path.is_dir():
             return _from_folder(path, tables, faults)
@@ -31,6 +34,7 @@ def load_grids(path: Path, tables: Tables, faults: Faults) -> dict[str, Grid]:
 
 
 def _from_folder(folder: Path, tables: Tables, faults: Faults) -> dict[str, Grid]:
+    """Open a folder's CSV files or, if it has none of them, its only workbook."""
     books = sorted(file for file in folder.glob("*.[xX][lL][sS][xX]") if file.name[0] not in "~.")
     if len(books) == 1 and not any(
         file.name.lower() == f"{table}.csv" for file in folder.iterdir() for table in tables
@@ -54,7 +58,7 @@ def _from_folder(folder: Path, tables: Tables, faults: Faults) -> dict[str, Grid
 
 
 def load_grid(path: Path, table: str, columns: Collection[str], faults: Faults) -> Grid | None:
-    """One table, from a CSV file, or from a workbook's only sheet or its sheet of that name."""
+    """Open one table: a CSV file, or a workbook's only sheet or its sheet named `table`."""
     if path.suffix.lower() in (".xlsx", ".xlsm"):
         return load_grids(path, {table: columns}, faults).get(table)
     return load_csv(path, columns, faults)

@@ -1,4 +1,4 @@
-"""A grid of cells read as a table: its header found, and its columns named."""
+"""A grid of cells read as a table with named columns, and the rules for what its cells may hold."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -17,7 +17,10 @@ _PREFIXES = ("", "u_", "k_")
 
 @dataclass(frozen=True)
 class Number:
-    """A numeric quantity. Limits are in `unit`; `largest_u` bounds its standard uncertainty."""
+    """The rule for a numeric quantity: its unit and its plausible range.
+
+    `low`, `high` and `largest_u`, which bounds the standard uncertainty, are in `unit`.
+    """
 
     unit: str
     low: float
@@ -35,17 +38,19 @@ class Number:
 
 @dataclass(frozen=True)
 class Text:
-    """A textual setting: one of `choices`, or free text if there are none."""
+    """The rule for a textual setting: one of `choices`, or free text if there are none."""
 
     choices: tuple[str, ...] = ()
     required: bool = False
 
 
 class Table:
-    """What is wrong with it is added to `faults`. `tables.estimates` reads its numbers.
+    """A grid whose header row has been found, and whose columns can be looked up by name.
 
-    `labels` are the columns of text, with whether each is required. `extras` are further ones,
-    which are as lenient as a `Number` can be. `synonyms` maps other headings to a column's name.
+    `labels` names the text columns, with whether each is required, and `numbers` the numeric ones,
+    which `tables.estimates` reads. `extras` are optional text columns, treated like a `Number` that
+    is `lenient`. `synonyms` maps other headings to a column's name. Whatever is wrong with the
+    table is added to `faults`.
     """
 
     def __init__(
@@ -90,6 +95,7 @@ class Table:
     def fault(
         self, cause: str, row: int | None = None, column: str | None = None, kind: str | None = None
     ) -> None:
+        """Record an error in this table. See `Faults.add` for `kind`."""
         self._faults.add(self.file, cause, row, column, kind)
 
     def remark(self, text: str) -> None:
@@ -101,31 +107,35 @@ class Table:
         self._faults.doubt(f"{self.file}: {text}")
 
     def cell(self, row: int, column: str) -> Any:
+        """Return a cell's raw content, or an empty string if the table has no such cell."""
         cells, index = self.rows[row], self.columns.get(column)
         return cells[index] if index is not None and index < len(cells) else ""
 
     def text(self, row: int, column: str) -> str:
+        """Return a cell as text, without any label that its number format adds."""
         cell = self.cell(row, column)
         return shown(float(cell) if isinstance(cell, Labelled) else cell)
 
     def is_filled(self, column: str) -> bool:
-        """Whether the table has this column, with anything in it."""
+        """Return whether the table has this column, with anything in it."""
         return any(self.cell(row, column) != "" for row in self.rows)
 
     def note(self, row: int) -> str:
+        """Return the text in a row's columns of notes, joined by semicolons."""
         cells = self.rows[row]
         return "; ".join(
             str(cells[i]) for i in self._note_columns if cells[i : i + 1] not in ([], [""])
         )
 
     def as_typed(self) -> list[list[str]]:
-        """The header and the rows, as text. Columns with nothing in them are left out."""
+        """Return the header and the rows as text, without the columns that are empty."""
         width = len(self._header)
         rows = [(row + [""] * width)[:width] for row in self.rows.values()]
         filled = [i for i in range(width) if any(row[i] != "" for row in rows)]
         return [[shown(row[i]) for i in filled] for row in [self._header, *rows]]
 
     def _name_and_unit(self, cell: Any) -> tuple[str, str]:
+        """Split a heading such as `Mass [kg]` into the column's standard name and its unit."""
         text = str(cell)[:200]
         name, unit = key(text), ""
         if match := _HEADING.fullmatch(text):
@@ -134,6 +144,7 @@ class Table:
         return prefix + self._synonyms.get(name[len(prefix) :], name[len(prefix) :]), unit
 
     def _name_column(self, index: int, cell: Any) -> None:
+        """Register the column that has this heading, or say why it is not used."""
         name, unit = self._name_and_unit(cell)
         is_lenient = name in self._known and name not in self._strict and not unit
         if is_lenient and name in self._numbers:
@@ -153,6 +164,7 @@ class Table:
             self._unknown_column(cell, name, unit)
 
     def _unknown_column(self, cell: Any, name: str, unit: str) -> None:
+        """Record a fault if an unknown heading may be a misspelling, and else a remark."""
         match = nearest(name, self._known if unit else self._strict, 0.75)
         if "uncertainty" in self._known and re.search(r"^(u|sd|sigma)$|unc|std|dev|err", name):
             match = "uncertainty"
@@ -166,13 +178,16 @@ class Table:
             self.remark(f"the column {quoted(cell)} is not used.")
 
     def _may_hold_numbers(self, name: str) -> bool:
-        """Passing over such a column would make an uncertainty or an optional quantity zero."""
+        """Return whether a heading suggests an uncertainty or an optional quantity.
+
+        Ignoring such a column would silently make that number zero.
+        """
         optional = [x for x, rule in self._numbers.items() if not (rule.required or rule.lenient)]
         like_uncertainty = re.search(r"^[uk]_|^u$|unc|std|coverage", name)
         return bool(like_uncertainty) or any(x.rpartition("_")[2] in name for x in optional)
 
     def _check_uncertainty_columns(self) -> None:
-        """The columns u_NAME and k_NAME."""
+        """Check that a column k_NAME comes with u_NAME, and u_NAME with NAME."""
         for name, rule in self._numbers.items():
             u, k = f"u_{name}", f"k_{name}"
             for part, whole in [(k, u)] if rule.required else [(u, name), (k, u)]:
@@ -186,6 +201,7 @@ class Table:
                 )
 
     def _take_rows(self, grid: Grid) -> None:
+        """Keep the rows below the header, apart from comments and repeats of the header."""
         header = self._header
         width = max(index for index, cell in enumerate(header) if cell != "") + 1
         for number, row in grid.rows.items():

@@ -1,4 +1,4 @@
-"""From a CSV file to a grid of cells, whatever its encoding and its separator."""
+"""Reading a CSV file into a grid of cells, whatever its encoding and its delimiter."""
 
 import codecs
 import contextlib
@@ -23,7 +23,10 @@ _BYTE_ORDER_MARKS = [
 
 
 def load_csv(file: Path, names: Collection[str], faults: Faults) -> Grid | None:
-    """One CSV file. Its separator is the one that best reveals the column `names`."""
+    """Read a CSV file, or add the reason why it cannot be read to `faults` and return None.
+
+    The delimiter is taken to be the one that reveals most of the column `names`.
+    """
     try:
         if file.exists() and not file.is_file():
             raise InputError("this is not a file; give the CSV file itself")
@@ -38,6 +41,7 @@ def load_csv(file: Path, names: Collection[str], faults: Faults) -> Grid | None:
 
 
 def _decode(file: Path, faults: Faults) -> str:
+    """Return a file's text. A byte-order mark gives the encoding; without one, it is guessed."""
     raw = file.read_bytes()
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError("this is a workbook with the name of a CSV file; save it as CSV")
@@ -62,6 +66,8 @@ def _decode(file: Path, faults: Faults) -> str:
 
 
 def _parse_rows(text: str, names: Collection[str]) -> dict[int, list[str]]:
+    """Split CSV text into cells, and return the non-empty rows by their numbers."""
+
     def reader(delimiter: str, strict: bool = False) -> Iterator[list[str]]:
         lines = io.StringIO(text.replace("\r\r\n", "\n"), newline=None)
         spaced = delimiter != "\t"

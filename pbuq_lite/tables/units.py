@@ -29,7 +29,10 @@ _FACTOR = re.compile(r"(?:1e|[x×]?10\*\*)(-?\d{1,2})(?!\d)\*?", re.IGNORECASE)
 
 
 class Conversion(NamedTuple):
-    """value × `scale` + `offset`. An uncertainty is a difference, so it takes only the scale."""
+    """A unit conversion: converted = value × `scale` + `offset`.
+
+    An uncertainty is a difference, so only the scale applies to it.
+    """
 
     scale: float
     offset: float
@@ -39,7 +42,7 @@ class Conversion(NamedTuple):
 
 @cache
 def conversion(written: str, target: str) -> Conversion:
-    """From a unit as written to `target`, the unit that the package uses."""
+    """Return the conversion from a unit as it is `written` to the package's unit `target`."""
     if not written and target:
         raise InputError(f"the unit is missing; give one, such as {shown_unit(target)}")
     text, factor = _normalised(written[:60])
@@ -62,7 +65,10 @@ def conversion(written: str, target: str) -> Conversion:
 
 
 def fraction(written: str) -> float | None:
-    """The size of a unit such as %, ppm or 1e-6. None for any other, and for no unit at all."""
+    """Return the size of a dimensionless unit such as %, ppm or 1e-6.
+
+    Return None for a unit that has a dimension, is unknown or is empty.
+    """
     try:
         return conversion(written, "").scale if written else None
     except InputError:
@@ -70,11 +76,12 @@ def fraction(written: str) -> float | None:
 
 
 def shown_unit(unit: str) -> str:
-    """The package's unit as a user would type it."""
+    """Return one of the package's units as a user would type it."""
     return unit.replace("delta_degC", "K")
 
 
 def _normalised(written: str) -> tuple[str, float]:
+    """Return a unit in Pint's syntax, and any numeric factor before it, as in `1e-6/K`."""
     text = unicodedata.normalize("NFKC", written.replace("º", "°").replace("˚", "°"))
     text = text.replace("\u2212", "-").replace("\u039c", "μ").replace("^", "**").strip()
     text = re.sub(r"(?i)%\s*(r\.?h\.?)?", "percent", text)
@@ -92,11 +99,13 @@ def _normalised(written: str) -> tuple[str, float]:
 
 
 def _unfamiliar_names(spelling: str) -> str:
+    """Return the full names of the units in `spelling` that laboratories seldom use."""
     names = (_registry().get_name(word) for word in re.findall(_WORD, spelling))
     return ", ".join(name.replace("_", " ") for name in names if not _FAMILIAR.fullmatch(name))
 
 
 def _convert(spelling: str, target: str) -> Conversion | None:
+    """Return Pint's conversion, or None if the unit is unknown or has the wrong dimension."""
     import pint
 
     registry = _registry()

@@ -1,4 +1,4 @@
-"""From a workbook's sheets to grids of cells."""
+"""Reading the sheets of an Excel workbook into grids of cells."""
 
 import re
 import warnings
@@ -17,7 +17,7 @@ _LITERAL = r'"[^"]*"|\\.'  # in a number's format
 
 
 def load_workbook(path: Path, tables: Collection[str], faults: Faults) -> dict[str, Grid]:
-    """The sheets that have the names of `tables`. A missing one is added to `faults`.
+    """Read the sheets that are named in `tables`, and add any missing one to `faults`.
 
     If there is one table and one sheet, the sheet may have any name.
     """
@@ -54,6 +54,7 @@ def load_workbook(path: Path, tables: Collection[str], faults: Faults) -> dict[s
 
 
 def _sheets(path: Path, tables: Collection[str], results: bool) -> dict[str, Grid]:
+    """Read the named sheets, with either their formulas' saved `results` or the formulas."""
     import openpyxl  # slow to import, and most runs read CSV
 
     grids: dict[str, Grid] = {}
@@ -72,6 +73,7 @@ def _sheets(path: Path, tables: Collection[str], results: bool) -> dict[str, Gri
 
 
 def _cells(sheet: Any, file: str) -> Grid:
+    """Read the non-empty rows of an openpyxl worksheet."""
     grid = Grid(file, {})
     sheet.reset_dimensions()  # some programs record them wrongly
     for number, row in enumerate(sheet.iter_rows(), 1):
@@ -90,7 +92,10 @@ def _cells(sheet: Any, file: str) -> Grid:
 
 
 def _apply_layout(sheet: Any, grid: Grid) -> None:
-    """Merged and hidden cells, which openpyxl leaves out when it reads row by row."""
+    """Fill in merged cells, and warn of hidden rows and columns.
+
+    openpyxl reports neither in read-only mode, so they are taken from the sheet's XML.
+    """
     from openpyxl.utils import get_column_letter, range_boundaries
 
     with sheet._get_source() as source:
@@ -110,7 +115,7 @@ def _apply_layout(sheet: Any, grid: Grid) -> None:
 
 
 def _fill_down(grid: Grid, left: int, top: int, right: int, bottom: int) -> None:
-    """A merged cell shows its value beside every row that it spans."""
+    """Copy a merged cell's value into every row that it spans, as a reader of the sheet would."""
     if top not in grid.rows or left > len(grid.rows[top]):
         return
     value = grid.rows[top][left - 1]
@@ -125,6 +130,7 @@ def _fill_down(grid: Grid, left: int, top: int, right: int, bottom: int) -> None
 
 
 def _content(cell: Any) -> Any:
+    """Return an openpyxl cell's value, with any percent sign or unit that its format shows."""
     if cell.value is None:
         return ""
     if isinstance(cell.value, str):

@@ -1,4 +1,4 @@
-"""How many trials are enough, and whether first order would have done (JCGM 101, 7.9 and 8)."""
+"""Adaptive Monte Carlo, and the validation of a first-order result by it (JCGM 101, 7.9 and 8)."""
 
 import math
 import warnings
@@ -22,7 +22,7 @@ _BATCHES = 30  # into which a finished run is cut, to find its noise
 
 
 def numerical_tolerance(value: float, digits: int) -> float:
-    """Half a unit in the last place when `value` is written with `digits` significant digits.
+    """Return half a unit in the last place of `value`, written to `digits` significant digits.
 
     >>> numerical_tolerance(0.0754, 1), numerical_tolerance(0.0754, 2)
     (0.005, 0.0005)
@@ -84,7 +84,10 @@ def adaptive_monte_carlo(
 
 
 def _is_stable(statistics: Array, digits: int, shortest: bool) -> bool:
-    """`statistics` has the axes batch, statistic (mean, u, low, high, eigenvalue) and output."""
+    """Return whether twice the standard error of every statistic is within its tolerance.
+
+    `statistics` has the axes batch, statistic (mean, u, low, high, eigenvalue) and output.
+    """
     u = np.sqrt(np.mean(statistics[:, 1] ** 2, axis=0) + statistics[:, 0].var(axis=0))
     tolerance = np.tile([numerical_tolerance(u_output, digits) for u_output in u], (5, 1))
     tolerance[4] = numerical_tolerance(statistics[:, 4].mean(), digits)
@@ -96,13 +99,13 @@ def _is_stable(statistics: Array, digits: int, shortest: bool) -> bool:
 
 
 def _error_of_ends(ends: Array, shortest: bool) -> Array:
-    """The standard error of an interval's ends from all batches, given those from each."""
+    """Return the standard error of an interval's ends over all batches, from those of each."""
     return ends.std(axis=0, ddof=1) / len(ends) ** (1 / 3 if shortest else 1 / 2)
 
 
 @dataclass(frozen=True)
 class Validation:
-    """How far the ends of the first-order interval lie from those by Monte Carlo.
+    """The distances between the ends of the first-order interval and of the Monte Carlo one.
 
     `noise` is the standard error of the latter.
     """
@@ -161,6 +164,7 @@ def validate(
 
 
 def _error_of_simulated_ends(simulation: Simulation, p: float, shortest: bool) -> float:
+    """Return the larger standard error of a simulated interval's two ends, by batching."""
     samples = np.ravel(simulation.samples)
     if samples.size * min(p, 1 - p) < 5 * _BATCHES:
         return np.inf  # too few to tell

@@ -49,6 +49,10 @@ def implicit(residual: Callable[..., Any], start: Any) -> Callable[..., Array]:
 
 
 def _newton(equations: Callable[[Array], Array], guess: Array) -> Array:
+    """Solve `equations` = 0 by Newton's method, and return NaN for a trial that does not converge.
+
+    The unknowns run along the first axis of `guess`, and any trials along the others.
+    """
     h = equations(guess * 1.0)
     rows = [np.broadcast_to(row, h.shape[1:]) for row in guess]
     y = np.stack(rows).astype(np.result_type(h, float))
@@ -75,6 +79,7 @@ def _newton(equations: Callable[[Array], Array], guess: Array) -> Array:
 
 
 def _newton_step(equations: Callable[[Array], Array], y: Array, h: Array) -> Array:
+    """Return the step J⁻¹·h to subtract from y, for the residuals h and their Jacobian J."""
     columns, shifts = zip(
         *(_finite_difference(equations, y, h, k) for k in range(len(y))), strict=True
     )
@@ -92,7 +97,10 @@ def _newton_step(equations: Callable[[Array], Array], y: Array, h: Array) -> Arr
 def _finite_difference(
     equations: Callable[[Array], Array], y: Array, h: Array, k: int
 ) -> tuple[Array, Array]:
-    """How the equations change for a shift of unknown k that is large enough to show."""
+    """Return the change in the residuals when unknown k is shifted, and that shift.
+
+    The shift is enlarged until rounding no longer hides the change.
+    """
     shift = 1e-7 * np.where(y[k].real == 0, 1.0, np.abs(y[k].real))
     for attempt in range(8):
         shifted = y.copy()

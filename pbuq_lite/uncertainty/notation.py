@@ -16,18 +16,18 @@ _TAKE_A_PREFIX = {"m²": 2, "m^2": 2} | dict.fromkeys(
 
 
 def last_place(uncertainty: float, digits: int = 2) -> int:
-    """The power of ten of the last digit when `uncertainty` is written with `digits` digits."""
+    """Return the power of ten of the last digit of `uncertainty`, written to `digits` digits."""
     return int(f"{uncertainty:.{digits - 1}e}".split("e")[1]) - digits + 1
 
 
 def to_place(value: float, place: int) -> str:
-    """`value` in positional notation, rounded to a multiple of 10**place."""
+    """Write `value` in positional notation, rounded to a multiple of 10**place."""
     number = Decimal(float(value)).quantize(Decimal(1).scaleb(place), context=_EXACT)
     return f"{abs(number) if number == 0 else number:f}"
 
 
 def concise(value: float, uncertainty: float) -> str:
-    """The notation of JCGM 100, 7.2.2: two digits of uncertainty, in brackets.
+    """Write a value with two digits of its uncertainty in brackets (JCGM 100, 7.2.2).
 
     >>> concise(0.996, 0.1), concise(1.9614615e-6, 9.96e-11), concise(49884707.2, 2521)
     ('1.00(10)', '1.96146(10)e-06', '4.98847(25)e+07')
@@ -47,7 +47,9 @@ def concise(value: float, uncertainty: float) -> str:
 
 
 def with_unit(value: float, uncertainty: float, unit: str) -> str:
-    """`concise`, and the unit. A plain SI unit takes a prefix where that spares a power of ten.
+    """Write a value and its uncertainty in concise notation, followed by the unit.
+
+    A plain SI unit takes a prefix where that spares a power of ten.
 
     >>> with_unit(48_930_012.0, 2613, "Pa"), with_unit(1.9614615e-6, 9.9e-11, "m²")
     ('48.9300(26) MPa', '1.961461(99) mm²')

@@ -28,13 +28,13 @@ class Region:
     _inside: Callable[[Array], Array] = field(repr=False)
 
     def contains(self, points: ArrayLike) -> Array:
-        """Whether each point is inside; the outputs run along the last axis."""
+        """Return whether each point is inside the region. The outputs run along the last axis."""
         array = np.asarray(bare("points", points), dtype=float)
         return self._inside(array.reshape(-1, array.shape[-1]).T).reshape(array.shape[:-1])
 
 
 def coverage_region(table: Array, centre: Array, covariance: Array, p: float, shape: str) -> Region:
-    """The region of the given shape for samples with one row per output."""
+    """Return a region that holds the fraction `p` of the samples, which have a row per output."""
     if shape not in ("ellipsoid", "rectangle", "smallest"):
         raise InputError(f"shape is {shape!r}; it must be 'ellipsoid', 'rectangle' or 'smallest'")
     size, count = table.shape
@@ -68,7 +68,9 @@ def coverage_region(table: Array, centre: Array, covariance: Array, p: float, sh
 
 
 def _fullest_cells(points: Array, inside: int) -> tuple[float, Callable[[Array], Array]]:
-    """JCGM 102, 7.7.4: take the cells of a grid, fullest first, until they hold enough.
+    """Find the smallest region: a grid's cells, fullest first, until they hold `inside` points.
+
+    Return its volume, and a function that tests points against it. The method is JCGM 102, 7.7.4.
 
     The grid lies in standardised coordinates, so that it also resolves a thin, tilted cloud.
     """

@@ -44,7 +44,7 @@ _MUCH_TRIM = 0.05  # of a load
 
 @dataclass(frozen=True)
 class Use:
-    """One row of the table, worked out. Pressures are in Pa, and the trim is in kg."""
+    """One row of the table, with its computed pressure. Pressures are in Pa, and the trim in kg."""
 
     label: str
     positions: list[int]
@@ -58,7 +58,7 @@ class Use:
 
 @dataclass(frozen=True)
 class Usage:
-    """All rows, with the table as it was typed and what there is to say about it."""
+    """The results for all rows, with the table as it was typed and the remarks on it."""
 
     uses: list[Use]
     typed: list[list[str]]
@@ -103,6 +103,7 @@ def read_usage(path: Path, result: Calibration, result_file: str) -> Usage:
 
 
 def _check_columns(table: Table, mode: str) -> None:
+    """Check that the table gives loads or targets, and either the air or a vacuum."""
     if not {"pieces", "target"} & table.columns.keys():
         table.fault("it needs a column pieces or a column target; add one", table.header_row)
     if len(table.rows) > MOST_POINTS:
@@ -127,6 +128,7 @@ def _check_columns(table: Table, mode: str) -> None:
 def _compute_row(
     result: Calibration, given: dict[str, Any], positions: list[int] | None, table: Table, row: int
 ) -> Use:
+    """Compute one row's pressure, after choosing its pieces and trim if it has a target."""
     balance, target, trim = result.balance, given.get("target"), given.get("trim", 0.0)
     if "humidity" in given:
         room = {name: given[name] for name in _AIR_COLUMNS}
@@ -158,12 +160,14 @@ def _compute_row(
 def _air_density(
     air_pressure: Array, air_temperature: Array, humidity: Array, formula: Array
 ) -> Array:
+    """Return the air's density (kg/m³), times a factor for the error of the `formula` itself."""
     return formula * unchecked_air_density(air_pressure, air_temperature, humidity)
 
 
 def _remark_on(
     uses: dict[int, Use], quantities: dict[str, Estimate], result: Calibration, table: Table
 ) -> None:
+    """Add remarks on extrapolation, on large trims and on inputs that were left out."""
     if rows := [row for row, use in uses.items() if result.outside_range(use.pressure.value)]:
         outside = result.outside_range([uses[row].pressure.value for row in rows])
         table.doubt(f"on {rows_in_words(rows)}, the balance is used {outside}.")

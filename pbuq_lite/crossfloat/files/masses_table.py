@@ -25,7 +25,7 @@ _RETYPE = "format the column as text and retype the pieces with a comma and a sp
 
 @dataclass
 class Masses:
-    """What the table says, under the names that a `CrossFloat` uses."""
+    """The contents of the masses table, under the names that a `CrossFloat` uses."""
 
     pieces: dict[str, tuple[str, ...]] = field(default_factory=dict)
     quantities: dict[str, Estimate] = field(default_factory=dict)
@@ -36,7 +36,7 @@ class Masses:
 
 
 def read_masses(table: Table) -> Masses:
-    """The names of each balance's pieces, and their masses and densities in that order."""
+    """Read the names of each balance's pieces, with their masses, densities and nominal values."""
     columns = {name: read_column(table, name, rule) for name, rule in MASSES.items()}
     positions, numbers = _positions(table), list(table.rows)
     masses = Masses(complete=sum(map(len, positions.values())) == len(numbers))
@@ -58,7 +58,7 @@ def read_masses(table: Table) -> Masses:
 
 
 def _positions(table: Table) -> dict[str, dict[str, int]]:
-    """Where in the table each piece of each balance stands."""
+    """Return the index of each piece among the table's rows, by balance and by name."""
     positions: dict[str, dict[str, int]] = {side: {} for side in SIDES}
     numbers = list(table.rows)
     for index, row in enumerate(numbers):
@@ -80,7 +80,7 @@ def _positions(table: Table) -> dict[str, dict[str, int]]:
 
 
 def read_loads(table: Table, side: str, masses: Masses) -> Array:
-    """A row for each point, with 1 for each of this side's pieces that it lists."""
+    """Read one side's loads as a matrix: a row for each point, with 1 for each piece on it."""
     pieces = masses.pieces[side]
     names, loads = PieceNames(side, pieces), np.zeros((len(table.rows), len(pieces)))
     for load, row in zip(loads, table.rows, strict=True):
@@ -89,7 +89,10 @@ def read_loads(table: Table, side: str, masses: Masses) -> Array:
 
 
 def read_list(table: Table, row: int, column: str, names: PieceNames, complete: bool) -> list[int]:
-    """The positions of the pieces in one cell; none if it is at fault."""
+    """Return the indices of the pieces that a cell lists, or record a fault and return none.
+
+    An unknown piece is no fault if the masses table was not read `complete`.
+    """
     cell, text = table.cell(row, column), table.text(row, column)
     try:
         # With decimal commas, a spreadsheet shortens the list 1,20 to the number 1,2.
@@ -107,6 +110,7 @@ def read_list(table: Table, row: int, column: str, names: PieceNames, complete: 
 
 
 def _conversion_fault(cell: object, text: str) -> str | None:
+    """Return a message if a spreadsheet seems to have made a list a number or a date."""
     if is_date(cell):
         return f"the spreadsheet turned the list of pieces into a date; {_RETYPE}"
     if (

@@ -23,7 +23,7 @@ _WRONG_LOAD = 0.02  # no balance's area changes by this fraction over its range
 
 @dataclass
 class PointColumns:
-    """What the table says, under the names that a `CrossFloat` uses."""
+    """The contents of the points table, under the names that a `CrossFloat` uses."""
 
     labels: tuple[str, ...]
     loads: dict[str, Array]
@@ -34,7 +34,7 @@ class PointColumns:
 
 
 def read_points(table: Table, rules: Mapping[str, Number], masses: Masses) -> PointColumns:
-    """Read the table, with the `rules` of its mode."""
+    """Read the points table, by the `rules` for gauge or for absolute mode."""
     quantities, distributions = read_conditions(table, rules)
     if "sensitivity" in quantities:  # the half-width of an error in the load
         half_width = quantities["sensitivity"].value
@@ -62,7 +62,7 @@ def read_points(table: Table, rules: Mapping[str, Number], masses: Masses) -> Po
 def read_conditions(
     table: Table, rules: Mapping[str, Number]
 ) -> tuple[dict[str, Estimate], dict[str, tuple[str, ...]]]:
-    """The numeric columns that the table has, and their distributions."""
+    """Read the numeric columns that a table has, and return their estimates and distributions."""
     quantities, distributions = {}, {}
     for name, rule in rules.items():
         may_be_left_empty = not rule.required and rule.default is None
@@ -78,7 +78,10 @@ def read_conditions(
 
 
 def checked_pressures(data: CrossFloat, table: Table) -> Array:
-    """The pressures. Loads that cannot have floated, or balanced each other, are faults."""
+    """Return the pressure (Pa) at each point, and check that its loads are possible.
+
+    Loads that cannot have floated, or cannot have balanced each other, are recorded as faults.
+    """
     rows = np.array(list(table.rows))
     pressure = area = np.zeros(rows.size)
     for side in SIDES:
@@ -106,6 +109,7 @@ def checked_pressures(data: CrossFloat, table: Table) -> Array:
 
 
 def _labels(table: Table) -> tuple[str, ...]:
+    """Return a unique label for each point, from its series and its name or number."""
     labels = {
         row: "/".join(filter(None, [table.text(row, "series"), table.text(row, "point") or str(i)]))
         for i, row in enumerate(table.rows, 1)

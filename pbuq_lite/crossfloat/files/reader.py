@@ -54,7 +54,7 @@ def read_crossfloat(
 
 
 def example_crossfloat() -> CrossFloat:
-    """The cross-float of Ramnath (2011): two oil balances, ten points from 50 to 500 MPa.
+    """Return the cross-float of Ramnath (2011): two oil balances, ten points from 50 to 500 MPa.
 
     The reference's u(λ) is 0.045 ppm/MPa, as the same data were printed again in 2017.
 
@@ -65,6 +65,7 @@ def example_crossfloat() -> CrossFloat:
 
 
 def _read(path: Path, reference: Calibration | None) -> CrossFloat:
+    """Read and check the three tables, and assemble the record from them."""
     faults = Faults()
     grids = load_grids(path, LABELS, faults)
     setup_table = _table(grids, "setup", {}, faults)
@@ -117,6 +118,7 @@ def _read(path: Path, reference: Calibration | None) -> CrossFloat:
 def _table(
     grids: Mapping[str, Grid], name: str, numbers: Mapping[str, Number], faults: Faults
 ) -> Table | None:
+    """Return the table of this name, or None if it is missing, empty or too long."""
     if name not in grids:
         return None
     extras = POINT_TEXTS if name == "points" else ()
@@ -128,7 +130,10 @@ def _table(
 
 
 def _mode(setup: Setup, points: Grid | None) -> str:
-    """The stated mode. Without one, which is a fault already, the one that the columns suggest."""
+    """Return the stated mode or, failing that, the one that the points' columns suggest.
+
+    A missing mode is a fault already. The guess keeps it from causing further ones.
+    """
     if setup.settings.get("mode") in POINTS:
         return setup.settings["mode"]
     return "absolute" if points and "residual" in str(points.rows).lower() else "gauge"
@@ -137,7 +142,10 @@ def _mode(setup: Setup, points: Grid | None) -> str:
 def _not_normal(
     distributions: Mapping[str, tuple[str, ...]], setup: Setup, table: Table
 ) -> dict[str, tuple[str, ...]]:
-    """The distributions that are not normal. Correlated quantities can only be drawn as normal."""
+    """Return the distributions that are not normal, apart from those of correlated quantities.
+
+    Correlated quantities can only be drawn as normal, and a remark says so.
+    """
     kept = {}
     for name, names in distributions.items():
         correlation = "reference_correlation" if name in ADOPTED else f"{name}_correlation"

@@ -1,4 +1,4 @@
-"""An earlier calibration as the reference of the next."""
+"""Using an earlier calibration's result as the reference of a cross-float."""
 
 from pbuq_lite.arrays import Array
 from pbuq_lite.crossfloat.calibration.result import Calibration
@@ -10,7 +10,10 @@ from pbuq_lite.tables.table import Number, Table
 
 
 def adopt(table: Table, setup: Setup, reference: Calibration) -> None:
-    """Put the earlier calibration's parameters, with their accounts, in place of the table's."""
+    """Replace the reference's parameters in `setup` by those of an earlier calibration.
+
+    They bring their accounts of errors, so that an error which both share is counted once.
+    """
     stated = setup.quantities.get("reference_area")
     if stated and abs(stated.value - reference.area.value) > 0.01 * reference.area.value:
         table.fault(
@@ -49,6 +52,7 @@ def remark_on(reference: Calibration, pressures: Array, faults: Faults) -> None:
 
 
 def _check_temperature(table: Table, setup: Setup, reference: Calibration) -> None:
+    """Check that the setup has the reference temperature of the earlier calibration."""
     stored = reference.inputs.get("quantities", {}).get("reference_temperature")
     earlier = stored.get("value") if stored else None
     own = "reference_certificate_temperature"

@@ -25,7 +25,7 @@ _LARGEST_SLOPE = 0.01  # of a correction to the reference's pressure
 
 @dataclass
 class Setup:
-    """What the table says, under the names that a `CrossFloat` uses, and on which rows."""
+    """The contents of the setup table and their row numbers, by the names in a `CrossFloat`."""
 
     quantities: dict[str, Estimate] = field(default_factory=dict)
     distributions: dict[str, tuple[str, ...]] = field(default_factory=dict)
@@ -37,7 +37,7 @@ class Setup:
 
 
 def read_setup(table: Table, calibrated_reference: bool) -> Setup:
-    """Read the table. For a reference that was calibrated here, it need not give the area."""
+    """Read the setup table. With a `calibrated_reference`, it need not give that one's area."""
     setup = Setup()
     optional = ADOPTED if calibrated_reference else ()
     for row in table.rows:
@@ -73,7 +73,10 @@ def read_setup(table: Table, calibrated_reference: bool) -> Setup:
 
 
 def check_fluid(table: Table, setup: Setup, at_each_point: bool) -> None:
-    """The density must come from one place: the name, a row, or a column `at_each_point`."""
+    """Check that the fluid's density has one source: its name, a row, or a column of points.
+
+    `at_each_point` says whether the points table has such a column.
+    """
     name, row = setup.settings.get("fluid_name", ""), setup.rows.get("fluid_name")
     fluid, density_row = named_fluid(name), setup.rows.get("fluid_density")
     if density_row and at_each_point:
@@ -94,6 +97,7 @@ def check_fluid(table: Table, setup: Setup, at_each_point: bool) -> None:
 
 
 def _read_row(table: Table, row: int, name: str, rule: Number | Text, setup: Setup) -> None:
+    """Read one row's setting or quantity into `setup`."""
     has_u = table.cell(row, "uncertainty") != ""
     if isinstance(rule, Text):
         text = table.text(row, "value")
@@ -122,7 +126,7 @@ def _read_row(table: Table, row: int, name: str, rule: Number | Text, setup: Set
 def _read_pressure_correction(
     table: Table, of_value: Place, of_u: Place, rule: Number, setup: Setup
 ) -> None:
-    """The correction and its uncertainty are each a + b·p."""
+    """Read the correction to the reference's pressure and its uncertainty, each as a + b·p."""
     k, distribution = read_divisor(table, of_u.row, "k")
     for place, name, divisor in [(of_value, "correction", 1.0), (of_u, "uncertainty", k)]:
         size = read_size(table, place, rule) if table.cell(*place[:2]) != "" else Size()
@@ -137,6 +141,7 @@ def _read_pressure_correction(
 
 
 def _handle_missing_rows(table: Table, setup: Setup, optional: tuple[str, ...]) -> None:
+    """Record a fault for each required row that is missing, and give the others their defaults."""
     for part, rules in SETUP.items():
         for quantity, rule in rules.items():
             name = flat_name(part, quantity)

@@ -1,4 +1,4 @@
-"""Writing a cross-float's three tables, as CSV files and as a workbook."""
+"""The template of a cross-float's tables: writing it, and finding its values left in a record."""
 
 import csv
 import io
@@ -78,7 +78,7 @@ _EXAMPLE_TEST_PIECES = (0.200007, 0.800047)
 
 
 def example_tables() -> dict[str, list[list[str]]]:
-    """The cells of the book's example."""
+    """Return the cells of the book's example, by the name of each table."""
     texts = {
         name: (resources.DATA / "crossfloat" / f"{name}.csv").read_text("utf-8") for name in LABELS
     }
@@ -86,7 +86,7 @@ def example_tables() -> dict[str, list[list[str]]]:
 
 
 def template_files() -> dict[str, str | bytes]:
-    """The example with advice and the optional rows, and loads to use it with, by file name."""
+    """Return the template's files by name: the example with advice, and a table of loads."""
     tables = example_tables()
     header, *rows = tables["setup"]
     advised = [[*row, "", _ADVICE.get(row[1], "")] for row in rows]
@@ -105,7 +105,7 @@ def template_files() -> dict[str, str | bytes]:
 
 
 def csv_files(tables: Mapping[str, Rows]) -> dict[str, str]:
-    """Each table's text, by file name."""
+    """Return each table as CSV text, by file name."""
     files = {}
     for name, rows in tables.items():
         text = io.StringIO()
@@ -115,6 +115,7 @@ def csv_files(tables: Mapping[str, Rows]) -> dict[str, str]:
 
 
 def _workbook(tables: Mapping[str, Rows]) -> bytes:
+    """Return the bytes of an .xlsx workbook that has a sheet for each table."""
     import openpyxl
     from openpyxl.styles import Font
 
@@ -145,7 +146,10 @@ def _number_or_text(cell: str) -> float | str | None:
 
 
 def leftovers(data: CrossFloat) -> list[str]:
-    """The quantities that are still the example's, if the balances are not."""
+    """Return the names of the quantities that still have the template's values.
+
+    There are none if the record is of the example's own balances.
+    """
     (area, u_area), masses = data["reference_area"], data["test_mass"].value
     same_pieces = np.isclose(masses[:, None], _EXAMPLE_TEST_PIECES, rtol=1e-4).any(axis=0).all()
     if same_pieces and abs(area / _EXAMPLE_SETUP["reference_area"][0] - 1) < 0.01:

@@ -25,7 +25,10 @@ class Load(NamedTuple):
 
 
 def always_on(data: CrossFloat) -> list[int]:
-    """The piston and its carrier: what every point carried.
+    """Return the indices of the piston and its carrier, taken as the pieces on at every point.
+
+    If one of those is named like a piston or a carrier, any other that has a twin of equal mass in
+    the set is an ordinary weight, and is left out.
 
     Where the piston is known by its name, two equal pieces among those must be mere weights.
     """
@@ -43,7 +46,10 @@ def find_load(
     conditions: Conditions,
     positions: Sequence[int] | None = None,
 ) -> Load:
-    """The load with the least trim. If the `positions` of the pieces are given, only the trim."""
+    """Return the load that gives the `target` pressure (Pa) with the least trim.
+
+    If the `positions` of the pieces are given, only the trim is found.
+    """
     if np.ndim(positive("target", target)):
         raise InputError("target must be one pressure, in Pa")
     estimates = conditions.estimates()
@@ -68,6 +74,7 @@ def find_load(
 def _choose_pieces(
     balance: CalibratedBalance, target: float, conditions: Conditions, base: list[int]
 ) -> list[int]:
+    """Return the pieces, `base` among them, whose pressure is nearest to `target` from below."""
     masses = balance.data["test_mass"].value
     spare = [i for i in np.argsort(-masses, kind="stable").tolist() if i not in base]
     per_kilogram = balance.value(base, 0.0, conditions) / masses[base].sum()
@@ -83,7 +90,11 @@ def _choose_pieces(
 
 
 def _heaviest_subset(masses: Array, spare: list[int], limit: float) -> list[int]:
-    """The pieces whose sum comes nearest to `limit` from below. `spare` lists large ones first."""
+    """Return the `spare` pieces whose total mass comes nearest to `limit` (kg) from below.
+
+    This is the subset-sum problem, solved by dynamic programming over `_STEPS` bins of mass. Each
+    bin keeps the first load that reaches it, so `spare` lists the large pieces first.
+    """
     if limit <= 0:
         return []
     loads: dict[int, tuple[float, tuple[int, ...]]] = {0: (0.0, ())}
@@ -102,6 +113,7 @@ def _heaviest_subset(masses: Array, spare: list[int], limit: float) -> list[int]
 def _trim_for(
     balance: CalibratedBalance, positions: list[int], target: float, conditions: Conditions
 ) -> float:
+    """Return the trim (kg) that brings these pieces to the `target` pressure (Pa)."""
     trim, step = 0.0, 1e-3
     for _ in range(4):  # Newton's method, on a line that is all but straight
         here, above = (balance.value(positions, trim + x, conditions) for x in (0, step))

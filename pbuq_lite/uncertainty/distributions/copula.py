@@ -53,7 +53,7 @@ class Copula:
 
     @classmethod
     def from_tau(cls, family: str, tau: float, dof: float = 4.0) -> Self:
-        """The member of a family that has Kendall's `tau`; `dof` is for `student` alone."""
+        """Return the copula of a family that has Kendall's `tau`. Only `student` uses `dof`."""
         high = _bounds(family)[0][1]
         require(abs(bare("tau", tau)) < 1, "tau", tau, "lie strictly between -1 and 1")
         if family in ("gaussian", "student"):
@@ -72,7 +72,7 @@ class Copula:
 
     @classmethod
     def fit(cls, uniforms: ArrayLike, families: tuple[str, ...] = FAMILIES) -> Self:
-        """The family and rotation with the lowest AIC, each fitted by maximum likelihood.
+        """Fit each family and rotation by maximum likelihood, and return the one of lowest AIC.
 
         `uniforms` has a row (u, v) for each sample, with both between 0 and 1.
         """
@@ -92,6 +92,7 @@ class Copula:
 
     @classmethod
     def _most_likely(cls, family: str, rotation: int, u: Array, v: Array) -> Self:
+        """Fit the parameters of one family and rotation by maximum likelihood."""
         if family == "student":
             return cls(family, _most_likely_student(u, v))
 
@@ -107,21 +108,21 @@ class Copula:
         return -tau if self.rotation in (90, 270) else tau
 
     def cdf(self, u: ArrayLike, v: ArrayLike) -> Array:
-        """The copula C(u, v)."""
+        """Return the copula's distribution function C(u, v)."""
         a, b = _clipped_to_unit_square(u, v)
         corner = self._formulas().cdf(*self._reflected(a, b))
         by_rotation = {0: corner, 90: b - corner, 180: a + b - 1 + corner, 270: a - corner}
         return np.clip(by_rotation[self.rotation], 0, np.minimum(u, v))
 
     def pdf(self, u: ArrayLike, v: ArrayLike) -> Array:
-        """The copula density c(u, v)."""
+        """Return the copula density c(u, v)."""
         # The floor keeps a log-likelihood finite where the density underflows.
         return np.maximum(
             np.exp(self._log_pdf(*_clipped_to_unit_square(u, v))), np.finfo(float).tiny
         )
 
     def conditional_ppf(self, u: ArrayLike, q: ArrayLike) -> Array:
-        """The q-quantile of v, given u. For an evenly drawn q, this is a draw of v."""
+        """Return the q-quantile of v, given u. For a uniform random q, this is a draw of v."""
         v = self._formulas().conditional_ppf(*self._reflected(*_clipped_to_unit_square(u, q)))
         return np.clip(1 - v if self.rotation in (180, 270) else v, _EDGE, 1 - _EDGE)
 
@@ -129,7 +130,7 @@ class Copula:
         return self._formulas().log_pdf(*self._reflected(u, v))
 
     def _reflected(self, u: Array, v: Array) -> tuple[Array, Array]:
-        """The point of the unrotated copula that the rotation takes to (u, v)."""
+        """Return the point of the unrotated copula that the rotation takes to (u, v)."""
         return (
             1 - u if self.rotation in (90, 180) else u,
             1 - v if self.rotation in (180, 270) else v,
@@ -142,7 +143,7 @@ class Copula:
 
 
 def _maximum(function: Callable[[float], float], low: float, high: float) -> tuple[float, float]:
-    """Where a function with one peak is largest, strictly between the bounds, and its value."""
+    """Return the position and the value of a function's one peak, strictly between the bounds."""
     best = optimize.minimize_scalar(
         lambda x: -function(x), bounds=(low, high), options={"xatol": 1e-7}
     )
@@ -150,7 +151,10 @@ def _maximum(function: Callable[[float], float], low: float, high: float) -> tup
 
 
 def _most_likely_student(u: Array, v: Array) -> tuple[float, float]:
-    """ρ and the degrees of freedom. The scores are slow to find, and serve for every ρ."""
+    """Return the maximum-likelihood ρ and degrees of freedom of a Student copula.
+
+    The t quantiles are slow to compute and do not depend on ρ, so ρ is fitted in the inner loop.
+    """
     levels, places = np.unique([u, v], return_inverse=True)  # ranks are the same in both columns
 
     def best_rho(dof: float) -> tuple[float, float]:
@@ -166,13 +170,14 @@ def _most_likely_student(u: Array, v: Array) -> tuple[float, float]:
 
 
 def _bounds(family: str) -> list[tuple[float, float]]:
+    """Return the range of each of a family's parameters, and refuse an unknown family."""
     if family not in FAMILIES:
         raise InputError(f"family is {family!r}; it must be one of {', '.join(FAMILIES)}")
     return BY_NAME[family].bounds
 
 
 def _clipped_to_unit_square(u: ArrayLike, v: ArrayLike) -> tuple[Array, Array]:
-    """Both in one shape, and moved off the edges of the unit square."""
+    """Check and broadcast u and v, and move them just off the edges of the unit square."""
     first, second = np.broadcast_arrays(finite("u", u), finite("v", v))
     for name, column in (("u", first), ("v", second)):
         require((column >= 0) & (column <= 1), name, column, "lie between 0 and 1")

@@ -53,7 +53,7 @@ class Student:
         return Gaussian(self.rho).tau()
 
     def scores(self, u: Array) -> Array:
-        """The quantiles of Student's distribution, which do not depend on ρ."""
+        """Return the quantiles of Student's distribution, which do not depend on ρ."""
         return special.stdtrit(self.dof, u)
 
     def cdf(self, u: Array, v: Array) -> Array:
@@ -81,7 +81,7 @@ class Student:
 
 @dataclass(frozen=True)
 class Clayton:
-    """C = (u^−θ + v^−θ − 1)^(−1/θ), for θ > 0."""
+    """The Clayton copula, C = (u^−θ + v^−θ − 1)^(−1/θ), for θ > 0."""
 
     theta: float
     bounds = [(0.0, 28.0)]
@@ -103,13 +103,13 @@ class Clayton:
         return np.exp(-np.log1p(u**-theta * excess) / theta)
 
     def _log_sum(self, log_u: Array, log_v: Array) -> Array:
-        """ln(u^−θ + v^−θ − 1)."""
+        """Return ln(u^−θ + v^−θ − 1)."""
         return np.log1p(np.expm1(-self.theta * log_u) + np.expm1(-self.theta * log_v))
 
 
 @dataclass(frozen=True)
 class Gumbel:
-    """C = exp(−z), with z = (x^θ + y^θ)^(1/θ), x = −ln u and y = −ln v, for θ ≥ 1."""
+    """The Gumbel copula, C = exp(−z), z = (x^θ + y^θ)^(1/θ), x = −ln u, y = −ln v, for θ ≥ 1."""
 
     theta: float
     bounds = [(1.0, 50.0)]
@@ -126,7 +126,7 @@ class Gumbel:
         return x + y - z + (theta - 1) * np.log(x * y / z**2) + np.log1p((theta - 1) / z)
 
     def conditional_ppf(self, u: Array, q: Array) -> Array:
-        """With z = x·e^w, ∂C/∂u = q becomes x·(e^w − 1) + (θ − 1)·w = −ln q."""
+        """Solve ∂C/∂u = q for v. With z = x·e^w, that is x·(e^w − 1) + (θ − 1)·w = −ln q."""
         theta, x, target = self.theta, -np.log(u), -np.log(q)
         # The left side is convex and this start is above the root, so Newton's method descends.
         w = np.log1p(target / x)
@@ -138,13 +138,14 @@ class Gumbel:
         return np.exp(-x * np.exp(w) * (-np.expm1(-theta * w)) ** (1 / theta))
 
     def _z(self, x: Array, y: Array) -> Array:
+        """Return (x^θ + y^θ)^(1/θ) without overflow."""
         larger = np.maximum(x, y)
         return larger * (1 + (np.minimum(x, y) / larger) ** self.theta) ** (1 / self.theta)
 
 
 @dataclass(frozen=True)
 class Frank:
-    """C = −ln(1 + (e^−θu − 1)(e^−θv − 1)/(e^−θ − 1))/θ, for θ ≠ 0."""
+    """The Frank copula, C = −ln(1 + (e^−θu − 1)(e^−θv − 1)/(e^−θ − 1))/θ, for θ ≠ 0."""
 
     theta: float
     bounds = [(-35.0, 35.0)]
@@ -169,7 +170,7 @@ class Frank:
         return -np.log((rest + q * math.exp(-self.theta)) / (rest + q)) / self.theta
 
     def _argument(self, u: Array, v: Array) -> Array:
-        """The argument of the logarithm in C, as a sum of two terms of one sign."""
+        """Return the argument of the logarithm in C, as a sum of two terms of one sign."""
         theta = self.theta
         first = np.exp(-theta * u) * np.expm1(-theta * v)
         second = np.exp(-theta * v) * np.expm1(theta * (v - 1))
@@ -185,7 +186,9 @@ BY_NAME: dict[str, type[Family]] = {
 def _elliptical_cdf(
     u_plus_v: Array, s: Array, t: Array, rho: float, beyond: Callable[[Array], Array]
 ) -> Array:
-    """C for the scores s and t, by integrating ∂C/∂ρ from ρ = −1, where C = max(u + v − 1, 0).
+    """Return C(u, v) of a Gaussian or Student copula, for the marginal quantiles s and t.
+
+    It integrates ∂C/∂ρ from ρ = −1, where C = max(u + v − 1, 0).
 
     `beyond(d²)` is the probability of a Mahalanobis distance above d. With ρ = −cos 2φ, the
     derivative by φ is beyond(d²)/π, where d is the distance of (s, t).

@@ -11,7 +11,7 @@ from pbuq_lite.errors import InputError
 
 
 def _checked_correlation(matrix: ArrayLike, size: int, name: str = "correlation") -> Array:
-    """A valid correlation matrix. One that is impossible only through rounding is mended."""
+    """Check a correlation matrix, and repair one that only rounding has made indefinite."""
     r = finite(name, matrix)
     require(np.abs(r) <= 1 + 1e-12, name, r, "lie between -1 and 1")
     if r.ndim == 0:
@@ -34,7 +34,10 @@ def _checked_correlation(matrix: ArrayLike, size: int, name: str = "correlation"
 
 
 def split_covariance(covariance: Array) -> tuple[Array, Array]:
-    """Standard uncertainties and correlation matrix. An exact quantity correlates with nothing."""
+    """Split a covariance matrix into standard uncertainties and a correlation matrix.
+
+    An exact quantity is given no correlation with any other.
+    """
     u = np.sqrt(np.diag(covariance).clip(0))
     scale = np.where(u > 0, u, 1.0)
     r = covariance / scale / scale[:, None]
@@ -43,7 +46,7 @@ def split_covariance(covariance: Array) -> tuple[Array, Array]:
 
 
 def _matrix_root(correlation: Array) -> Array:
-    """A matrix L with L·Lᵀ = `correlation`, the same on every machine, also for r = ±1."""
+    """Return a matrix L with L·Lᵀ = `correlation`, the same on every machine, also for r = ±1."""
     # Cholesky's method fails for a singular matrix. In a browser, NumPy then returns NaN.
     with suppress(np.linalg.LinAlgError):
         if np.isfinite(root := np.linalg.cholesky(correlation)).all():
@@ -87,7 +90,7 @@ class Correlated:
 
     @classmethod
     def from_covariance(cls, values: ArrayLike, covariance: ArrayLike) -> Self:
-        """The group with this covariance matrix."""
+        """Build the group from its `values` and their covariance matrix."""
         values, matrix = finite("values", values), finite("covariance", covariance)
         if matrix.shape != (np.size(values),) * 2:
             raise InputError(f"covariance has shape {matrix.shape} for {np.size(values)} values")
@@ -99,15 +102,15 @@ class Correlated:
         return cls(values, u, _checked_correlation(r, u.size, "the correlation of covariance"))
 
     def mean(self) -> Array:
-        """The estimates."""
+        """Return the estimates of the quantities."""
         return self.values
 
     def cov(self) -> Array:
-        """The covariance matrix of the estimates, in the sense of the GUM."""
+        """Return the covariance matrix of the estimates, in the sense of the GUM."""
         return self.correlation * np.outer(self.uncertainties, self.uncertainties)
 
     def rvs(self, size: int = 1, random_state: Any = None) -> Array:
-        """Random draws, one to a row."""
+        """Draw `size` random sets of values, one to a row."""
         rng = np.random.default_rng(random_state)
         errors = self._root @ rng.standard_normal((self.values.size, size))
         if np.isfinite(self.dof):

@@ -46,7 +46,7 @@ class ExtendedLambda:
 
     @classmethod
     def from_quantiles(cls, quantiles: ArrayLike) -> Self:
-        """The member with these quantiles at 2.5, 25, 75 and 97.5 % (eqs. 23–29)."""
+        """Return the distribution with these quantiles at 2.5, 25, 75 and 97.5 % (eqs. 23–29)."""
         theta = finite("quantiles", quantiles)
         if theta.shape != (4,):
             raise InputError("quantiles must be four numbers, at 2.5, 25, 75 and 97.5 %")
@@ -106,28 +106,29 @@ class ExtendedLambda:
 
     @classmethod
     def _scaled_to(cls, theta: Array, a: float, b: float) -> Self:
+        """Return the distribution of shape (a, b) that has the outer quantiles of `theta`."""
         shape = cls(a, b, 1, 0).ppf(LEVELS)
         c = (theta[3] - theta[0]) / (shape[3] - shape[0])
         return cls(a, b, c, theta[0] - c * shape[0])
 
     def ppf(self, q: ArrayLike) -> Array:
-        """The quantile function (eq. 16)."""
+        """Return the quantile at the probability q (eq. 16)."""
         return self._quantile_at_logit(special.logit(bare("q", q)))
 
     def isf(self, q: ArrayLike) -> Array:
-        """The value that is exceeded with probability q."""
+        """Return the value that is exceeded with probability q."""
         return self._quantile_at_logit(-special.logit(bare("q", q)))
 
     def cdf(self, x: ArrayLike) -> Array:
-        """The distribution function."""
+        """Return the probability of a value at or below x: the cumulative distribution function."""
         return special.expit(self._logit(x))
 
     def sf(self, x: ArrayLike) -> Array:
-        """One less the distribution function."""
+        """Return the probability of a value above x: the survival function."""
         return special.expit(-self._logit(x))
 
     def pdf(self, x: ArrayLike) -> Array:
-        """The density (eq. 17)."""
+        """Return the probability density at x (eq. 17)."""
         t, (low, high) = self._logit(x), self.support()
         with np.errstate(all="ignore"):
             left = self.a * special.expit(t) ** (self.b - 1) if self.a else 0.0
@@ -135,53 +136,54 @@ class ExtendedLambda:
         return np.where((np.asarray(x) < low) | (np.asarray(x) > high), 0.0, density)[()]
 
     def logpdf(self, x: ArrayLike) -> Array:
-        """The logarithm of the density."""
+        """Return the logarithm of the density."""
         with np.errstate(divide="ignore"):
             return np.log(self.pdf(x))
 
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Any = None) -> Array:
-        """Random draws."""
+        """Draw random values. `random_state` is a seed or a NumPy generator."""
         is_generator = hasattr(random_state, "logistic")
         rng = random_state if is_generator else np.random.default_rng(random_state)
         return self._quantile_at_logit(rng.logistic(size=size))
 
     def support(self) -> tuple[float, float]:
-        """The lowest and the highest possible value (eq. 19)."""
+        """Return the lowest and the highest possible value (eq. 19)."""
         return float(self._quantile_at_logit(-np.inf)), float(self._quantile_at_logit(np.inf))
 
     def interval(self, confidence: float) -> tuple[Array, Array]:
-        """The probabilistically symmetric interval."""
+        """Return the probabilistically symmetric interval of coverage probability `confidence`."""
         tail = (1 - np.asarray(bare("confidence", confidence))) / 2
         if np.any((tail < 0) | (tail > 0.5)):
             raise InputError(f"confidence is {confidence}; it must lie between 0 and 1")
         return self.ppf(tail), self.isf(tail)
 
     def median(self) -> float:
-        """The median."""
+        """Return the median."""
         return float(self.ppf(0.5))
 
     def mean(self) -> float:
-        """The mean (eq. 20a), which exists for b > −1."""
+        """Return the mean (eq. 20a), which exists for b > −1."""
         if self.b <= -1:
             return math.nan if self.a else math.inf
         return self.d + self.c * (1 - self.a) / (self.b + 1)
 
     def var(self) -> float:
-        """The variance, which is finite for b > −1/2."""
+        """Return the variance, which is finite for b > −1/2."""
         return self.c**2 * self._central_moment(2)
 
     def std(self) -> float:
-        """The standard deviation."""
+        """Return the standard deviation."""
         return self.c * math.sqrt(self._central_moment(2))
 
     def stats(self, moments: str = "mv") -> Any:
-        """Any of mean, variance, skewness and excess kurtosis, by the letters of `mvsk`."""
+        """Return any of mean, variance, skewness and excess kurtosis, by the letters of `mvsk`."""
         second, third, fourth = (self._central_moment(order) for order in (2, 3, 4))
         every = [self.mean(), self.var(), third / second**1.5, fourth / second**2 - 3]
         chosen = [value for letter, value in zip("mvsk", every, strict=True) if letter in moments]
         return chosen[0] if len(chosen) == 1 else tuple(chosen)
 
     def _central_moment(self, k: int) -> float:
+        """Return the k-th central moment for c = 1, or inf or NaN if it does not exist."""
         a, b = self.a, self.b
         if b <= -1 / k:
             return math.inf if k % 2 == 0 and not math.isnan(self.mean()) else math.nan
@@ -203,9 +205,12 @@ class ExtendedLambda:
         return float(sum(terms) / b**k)
 
     def _quantile_at_logit(self, t: ArrayLike) -> Array:
+        """Return Q(q) for the logit t = ln(q/(1 − q))."""
         return self.d + self.c * self._standard_quantile(np.asarray(t))
 
     def _standard_quantile(self, t: Array) -> Array:
+        """Return Q(q) for c = 1 and d = 0, at the logit t = ln(q/(1 − q))."""
+
         def power(log: Array) -> Array:
             return np.expm1(self.b * log) / self.b if abs(self.b) > 1e-200 else log
 
@@ -218,7 +223,7 @@ class ExtendedLambda:
         return self._standard_quantile(_LOGITS)
 
     def _logit(self, x: ArrayLike) -> Array:
-        """Invert Q: look the value up in a table, then polish it by Newton's method."""
+        """Return the logit of the probability at x, by a table of Q and then Newton's method."""
         values = np.asarray(bare("x", x), dtype=float)
         z = (values - self.d) / self.c
         cell = np.searchsorted(self._table, z).clip(1, _LOGITS.size - 1)
@@ -236,7 +241,7 @@ class ExtendedLambda:
 
 
 def _tail_length(theta: Array) -> float:
-    """The b whose 95 % range and 50 % range are in the ratio of these quantiles' (eq. 25)."""
+    """Return the b that gives these quantiles' ratio of the 95 % to the 50 % range (eq. 25)."""
     if not np.all(np.diff(theta) > 0):
         raise InputError(
             "no extended lambda distribution fits: the four quantiles must rise, so the sample "

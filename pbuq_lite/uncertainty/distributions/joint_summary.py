@@ -57,28 +57,28 @@ class JointSummary:
         return cls(first, second, Copula.fit(ranks, (family,) if family else FAMILIES))
 
     def pdf(self, x: ArrayLike, y: ArrayLike) -> Array:
-        """The joint density: the copula's density times the two marginal densities."""
+        """Return the joint density: the copula's density times the two marginal densities."""
         x, y = finite("x", x), finite("y", y)
         dependence = self.copula.pdf(self.first.cdf(x), self.second.cdf(y))
         return dependence * self.first.pdf(x) * self.second.pdf(y)
 
     def cdf(self, x: ArrayLike, y: ArrayLike) -> Array:
-        """The probability that the first is at most x and the second at most y."""
+        """Return the probability that the first is at most x and the second at most y."""
         return self.copula.cdf(self.first.cdf(x), self.second.cdf(y))
 
     def rvs(self, size: int = 1, random_state: Any = None) -> Array:
-        """Random draws, one to a row."""
+        """Draw `size` random pairs, one to a row."""
         u, q = np.random.default_rng(random_state).uniform(1e-16, 1, (2, size))
         return np.column_stack(
             [self.first.ppf(u), self.second.ppf(self.copula.conditional_ppf(u, q))]
         )
 
     def mean(self) -> Array:
-        """The two means."""
+        """Return the means of the two quantities."""
         return np.array([self.first.mean(), self.second.mean()])
 
     def cov(self) -> Array:
-        """The covariance matrix. Its off-diagonal element comes from a quadrature."""
+        """Return the covariance matrix. Its off-diagonal element comes from a quadrature."""
         u = np.array([self.first.std(), self.second.std()])
         if not np.isfinite(u).all():
             return np.where(np.eye(2), u**2, np.nan)
@@ -90,12 +90,12 @@ class JointSummary:
         return np.where(np.eye(2), u**2, cross)
 
     def to_json(self) -> str:
-        """The summary as JSON text."""
+        """Return the summary as JSON text."""
         return json.dumps({"format": 1, **asdict(self)}, indent=1)
 
     @staticmethod
     def from_json(text: str) -> "JointSummary":
-        """Read what `to_json` wrote."""
+        """Read a summary from the JSON text that `to_json` wrote."""
         try:
             record = json.loads(text)
         except ValueError as error:
@@ -106,7 +106,7 @@ class JointSummary:
 
 
 def summary_from(record: Mapping[str, Any]) -> JointSummary:
-    """A summary from the fields of its JSON form."""
+    """Build a summary from the fields of its JSON form."""
     try:
         first, second = (ExtendedLambda(**record[name]) for name in ("first", "second"))
         return JointSummary(first, second, Copula(**record["copula"]))
@@ -115,5 +115,5 @@ def summary_from(record: Mapping[str, Any]) -> JointSummary:
 
 
 def _thinned(table: Array, most: int) -> Array:
-    """Rows spread evenly over the table, in case it is sorted."""
+    """Return at most `most` rows, spread evenly over the table in case it is sorted."""
     return table[np.linspace(0, len(table) - 1, min(len(table), most)).astype(int)]

@@ -13,7 +13,7 @@ from pbuq_lite.uncertainty.distributions.correlated import Correlated, split_cov
 
 
 def rectangular(centre: ArrayLike, half_width: ArrayLike) -> Any:
-    """Anywhere within `centre` ± `half_width`, all values alike: u = half_width/√3.
+    """Return the uniform distribution over `centre` ± `half_width`: u = half_width/√3.
 
     >>> print(f"{rectangular(20.0, 0.3).std():.3f}")
     0.173
@@ -22,17 +22,19 @@ def rectangular(centre: ArrayLike, half_width: ArrayLike) -> Any:
 
 
 def triangular(centre: ArrayLike, half_width: ArrayLike) -> Any:
-    """Within `centre` ± `half_width`, and likelier near the centre: u = half_width/√6."""
+    """Return the triangular distribution over `centre` ± `half_width`: u = half_width/√6."""
     return stats.triang(0.5, *_start_and_width(centre, half_width))
 
 
 def u_shaped(centre: ArrayLike, half_width: ArrayLike) -> Any:
-    """A quantity that swings as a sine about `centre`: u = half_width/√2."""
+    """Return the arcsine distribution, of a sine wave about `centre`: u = half_width/√2."""
     return stats.arcsine(*_start_and_width(centre, half_width))
 
 
 def type_a(readings: Any) -> Any:
-    """The input for the mean of n `readings`: Student's t, with s/√n and n − 1 degrees of freedom.
+    """Return the input for the mean of n `readings`, by a Type A evaluation.
+
+    It is Student's t, with the scale s/√n and n − 1 degrees of freedom.
 
     A table of quantities that were read together, with a row for each reading, gives a
     `Correlated` group. It may be nested lists, an array, a DataFrame or a dict of columns. Columns
@@ -60,7 +62,7 @@ def type_a(readings: Any) -> Any:
 
 
 def distributed(value: Array, u: Array, names: Sequence[str]) -> Any:
-    """The input with these standard uncertainties, and a named distribution for each element."""
+    """Return an input with standard uncertainties `u`, and each element's named distribution."""
     if len(set(names)) > 1:
         return _Mixed(value, u, tuple(names))
     if names[0] == "normal":
@@ -96,5 +98,6 @@ class _Mixed:
 
 
 def _start_and_width(centre: ArrayLike, half_width: ArrayLike) -> tuple[Array, Array]:
+    """Return SciPy's `loc` and `scale` for the interval `centre` ± `half_width`."""
     half = non_negative("half_width", half_width)
     return (finite("centre", centre) - half)[()], 2 * half[()]

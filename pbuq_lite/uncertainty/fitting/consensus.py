@@ -19,7 +19,12 @@ class Consensus:
 
 
 def dersimonian_laird(x: ArrayLike, u: ArrayLike) -> Consensus:
-    """The mean of independent values `x`, allowing for scatter beyond their uncertainties `u`.
+    """Return the DerSimonian–Laird mean of independent values `x` with uncertainties `u`.
+
+    It allows for scatter beyond `u` by the weights 1/(u² + τ²). With w = 1/u², and χ² taken about
+    the mean that has those weights w,
+
+        τ² = max(0, (χ² − (n − 1)) / (Σw − Σw²/Σw))
 
     Eqs. 36–39 of Ramnath (2017a). Without such scatter, τ is zero and this is the usual weighted
     (Graybill–Deal) mean.

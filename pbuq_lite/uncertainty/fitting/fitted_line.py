@@ -64,7 +64,7 @@ class LineFit:
         return float(np.clip(self.covariance / self.u_slope / self.u_intercept, -1, 1))
 
     def predict(self, x: ArrayLike) -> Estimate:
-        """The line's y at `x`. Its uncertainty is the line's, without that of a new reading.
+        """Return the line's y at `x`, with the line's uncertainty but not that of a new reading.
 
         As inputs of a model, estimates from one line stay correlated.
         """
@@ -72,7 +72,7 @@ class LineFit:
         return LinkedEstimate.of(self.intercept + self.slope * at, self._errors(at))
 
     def invert(self, y: ArrayLike, u_y: ArrayLike = 0.0) -> Estimate:
-        """The x at which the line gives `y`, which is a new reading with the uncertainty `u_y`."""
+        """Return the x at which the line gives `y`, a new reading with the uncertainty `u_y`."""
         reading, u = finite("y", y), non_negative("u_y", u_y)
         try:
             reading, u = np.broadcast_arrays(reading, u)

@@ -26,7 +26,10 @@ def fit_line(
     u_y: ArrayLike | None = None,
     r: ArrayLike = 0.0,
 ) -> LineFit:
-    """Weighted total least squares (WTLS-C) for points that are independent of each other.
+    """Fit a line to independent points by weighted total least squares (WTLS-C).
+
+    It minimises χ² = Σ (y − a − b·x)² / (u_y² − 2b·r·u_x·u_y + b²·u_x²) over intercept a and slope
+    b.
 
     `r` correlates the x and the y of one point. `u_x`, `u_y` and `r` are single numbers or one
     for each point, and either uncertainty may be zero. As in Krystek and Anton (2011), the
@@ -54,13 +57,14 @@ def fit_line(
     xs, ys = points.x, points.y
 
     def terms(slopes: ArrayLike) -> tuple[Array, Array, Array, Array]:
-        """The best intercept, the residuals, their variances, and the variances' derivative."""
+        """Return the best intercept, the residuals, their variances, and d(variance)/d(slope)."""
         b = np.asarray(slopes)[..., None]
         g = np.maximum(uy**2 - 2 * b * xy + (b * ux) ** 2, 1e-16 * uy**2 + 1e-100)
         intercept = np.average(ys - b * xs, weights=1 / g, axis=-1, keepdims=True)
         return intercept, ys - intercept - b * xs, g, 2 * (b * ux**2 - xy)
 
     def profile(slopes: ArrayLike) -> tuple[Array, Array]:
+        """Return χ² at the best intercept for each slope, and its derivative by the slope."""
         _, v, g, dg = terms(slopes)
         return np.sum(v**2 / g, axis=-1), -np.sum(2 * v * xs / g + (v / g) ** 2 * dg, axis=-1)
 
@@ -73,7 +77,7 @@ def fit_line(
 
 
 def fit_line_gls(x: ArrayLike, y: ArrayLike, covariance: ArrayLike) -> LineFit:
-    """Generalised least squares for points whose errors are correlated in any way.
+    """Fit a line by generalised least squares, to points whose errors are correlated in any way.
 
     `covariance` is the 2n × 2n matrix of (x₁…xₙ, y₁…yₙ), as in ISO/TS 28037, clause 10. It may
     be singular, as when x is exact, provided that every point has some error of its own across
@@ -101,7 +105,7 @@ def fit_line_gls(x: ArrayLike, y: ArrayLike, covariance: ArrayLike) -> LineFit:
     xs, ys, ones = points.x, points.y, np.ones(n)
 
     def terms(slope: float) -> tuple[float, Array, Array, tuple[Array, bool]]:
-        """The best intercept, weighted residuals, the x on the line, and the weights' factor."""
+        """Return the best intercept, weighted residuals, adjusted x and the Cholesky factor."""
         of_residuals = yy - slope * (xy + xy.T) + slope**2 * xx
         factor = linalg.cho_factor(of_residuals, check_finite=False)
         weights = linalg.cho_solve(factor, ones, check_finite=False)
@@ -110,6 +114,7 @@ def fit_line_gls(x: ArrayLike, y: ArrayLike, covariance: ArrayLike) -> LineFit:
         return intercept, weighted, xs + (slope * xx - xy) @ weighted, factor
 
     def profile(slope: float) -> tuple[float, float]:
+        """Return χ² at the best intercept for this slope, and its derivative by the slope."""
         try:
             intercept, weighted, on_line, _ = terms(slope)
         except linalg.LinAlgError:
@@ -130,6 +135,7 @@ def fit_line_gls(x: ArrayLike, y: ArrayLike, covariance: ArrayLike) -> LineFit:
 
 
 def _ordinary_least_squares(points: "_ScaledPoints") -> LineFit:
+    """Fit a line without weights, and take its uncertainties from the points' scatter."""
     points.scale(np.ones(1))
     x, y, dof = points.x, points.y, points.x.size - 2
     slope = x @ y / (x @ x)
@@ -144,7 +150,7 @@ def _ordinary_least_squares(points: "_ScaledPoints") -> LineFit:
 
 
 def _best_slope(profile: Callable[[Any], tuple[Any, Any]]) -> float:
-    """The lowest of all minima; `profile` gives χ² and its derivative at a slope."""
+    """Return the slope with the lowest χ². `profile` gives χ² and its derivative at a slope."""
     derivative = profile(_SLOPES)[1]
     minima = [
         optimize.brentq(lambda b: profile(b)[1], _SLOPES[i], _SLOPES[i + 1], xtol=1e-17, disp=False)
@@ -175,6 +181,7 @@ class _ScaledPoints:
             raise InputError("all x are equal, so the points have no slope")
 
     def scale(self, u_y: Array) -> None:
+        """Centre the points and divide them by their ranges, or by `u_y` if all y are equal."""
         self.x_centre, self.y_centre = self.x.mean(), self.y.mean()
         self.x_unit = np.ptp(self.x)
         self.y_unit = np.ptp(self.y) or u_y.max()

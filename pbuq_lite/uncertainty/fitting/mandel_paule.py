@@ -10,9 +10,10 @@ from pbuq_lite.arrays import Array
 
 @dataclass(frozen=True)
 class ExcessFit:
-    """`gain @ y` are the coefficients. `excess` is the extra standard deviation of each point.
+    """The result of a linear fit that allows for excess scatter.
 
-    `chi2` is that of the residuals before any excess is allowed for.
+    `gain` is the matrix that turns y into the coefficients. `excess` is the extra standard
+    deviation of each point. `chi2` is that of the residuals before any excess is allowed for.
     """
 
     gain: Array
@@ -25,7 +26,7 @@ class ExcessFit:
     excess_covariance: Array  # the excess's part of it
 
     def score(self, index: int) -> tuple[float, float]:
-        """A coefficient over its uncertainty, and the effective degrees of freedom of that."""
+        """Return a coefficient's t statistic, and the effective degrees of freedom of that."""
         variance = self.covariance[index, index]
         share = self.excess_covariance[index, index] / variance
         dof = self.dof / share**2 if share > 1e-6 else np.inf  # by Welch and Satterthwaite
@@ -33,7 +34,14 @@ class ExcessFit:
 
 
 def generalised_gain(design: Array, covariance: Array) -> Array:
-    """The gain of generalised least squares, for a covariance that may be nearly singular.
+    """Return the matrix that turns y into the coefficients of generalised least squares.
+
+    It is the ordinary fit, less whatever the residuals predict of that fit's error:
+
+        G = X⁺ − X⁺·V·N·(Nᵀ·V·N)⁺·Nᵀ
+
+    X is the `design`, N a basis of the residuals, and ⁺ the pseudoinverse. Unlike the usual
+    (XᵀV⁻¹X)⁻¹XᵀV⁻¹, this form works for a `covariance` V that is nearly singular.
 
     It is the ordinary fit, less whatever the residuals predict of that fit's error.
     """
@@ -47,6 +55,10 @@ def fit_with_excess(
     design: Array, y: Array, covariance: Array, own: Array, floor: float
 ) -> ExcessFit:
     """Fit y ≈ design·β, with an excess scatter that brings χ² down to its degrees of freedom.
+
+    This is the Mandel–Paule rule, applied to correlated points. The excess τ solves Σ z²/(v + τ²) =
+    dof, where z are the residuals on their principal axes, and v their stated variances. It is zero
+    if χ² is small enough without it.
 
     `covariance` holds all stated errors of y, and `own` the variances of those that belong to
     one point alone. Only these and the excess weight the fit. Weights from the full covariance

@@ -20,7 +20,7 @@ Results = tuple[Array, Layout]
 
 
 class ForArrays:
-    """Marks a model of the package's own: smooth, and known to take arrays of trials."""
+    """A wrapper that marks one of the package's own models as smooth and vectorised."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
@@ -30,7 +30,7 @@ class ForArrays:
 
 
 class Evaluator:
-    """A model with its constants. `learn` must see it at work before it is called."""
+    """A model with its constants, to be run on many trials. Call `learn` before calling it."""
 
     def __init__(
         self, model: Callable[..., Any], sources: list[Source], constants: Mapping[str, Any]
@@ -66,7 +66,7 @@ class Evaluator:
             self._needs_checking = False  # it takes several trials, but not one
 
     def __call__(self, blocks: Blocks, count: int) -> Results:
-        """A row for each output and a column for each trial."""
+        """Run `count` trials, and return a table of outputs by trials, with its layout."""
         with np.errstate(all="ignore"):  # NaN is counted and reported instead
             if not self._needs_checking:
                 return self._at_once(blocks, count)
@@ -78,7 +78,10 @@ class Evaluator:
             return self._one_by_one(blocks, count)
 
     def _at_once_protecting_draws(self, blocks: Blocks, count: int) -> Results:
-        """A model may write to its arguments. Only such a model is given copies, which are slow."""
+        """Run all trials in one call, without letting the model overwrite the random draws.
+
+        Copies are slow, so the model gets read-only views until it fails on those.
+        """
         if self._only_reads:
             try:
                 return self._at_once([_read_only(block) for block in blocks], count)
@@ -87,7 +90,10 @@ class Evaluator:
         return self._at_once([block.copy() for block in blocks], count)
 
     def _extremes_agree(self, together: Results, blocks: Blocks) -> bool:
-        """Whether the most extreme trials give the same alone. They are the likeliest to branch."""
+        """Return whether the two most extreme trials give the same results when run alone.
+
+        They are the likeliest to take another branch of the model.
+        """
         table, layout = together
         level = np.nan_to_num(table.real)
         level = level[np.argmax(np.ptp(level, axis=1) > 0)]
@@ -102,13 +108,16 @@ class Evaluator:
         return arguments
 
     def _at_once(self, blocks: Blocks, count: int) -> Results:
+        """Call the model once, with arrays of all the trials."""
         return stack_outputs(self._model(**self._constants, **self._arguments(blocks)), count)
 
     def _as_arrays_of_one(self, blocks: Blocks, count: int) -> Results:
+        """Call the model once for each trial, with arrays of length one."""
         results = [self._at_once([block[:, [i]] for block in blocks], 1) for i in range(count)]
         return np.hstack([table for table, _ in results]), results[0][1]
 
     def _as_scalars(self, blocks: Blocks, count: int) -> Results:
+        """Call the model once for each trial, with scalars. An arithmetic error gives NaN."""
         arguments = self._arguments(blocks)
         columns = [np.moveaxis(array, -1, 0).copy() for array in arguments.values()]
         returned, failure = {}, None
@@ -129,7 +138,7 @@ class Evaluator:
 
 
 def _stack_trials(returned: list[Any]) -> Any:
-    """What single trials returned, as a model for arrays would have returned it."""
+    """Stack the results of single trials, as a vectorised model would have returned them."""
 
     def along_trials(parts: list[Any]) -> Array:
         bare("the model's result", parts[0])
@@ -153,7 +162,7 @@ def _read_only(block: Array) -> Array:
 
 
 def _attempt(style: Callable[[Blocks, int], Results], blocks: Blocks, count: int) -> Results | None:
-    """None if the model does not take its arguments in this style, whatever it raises then."""
+    """Call the model in this `style` on copies of the draws, and return None if it raises."""
     try:
         with np.errstate(all="ignore"):
             return style([block.copy() for block in blocks], count)
@@ -162,12 +171,16 @@ def _attempt(style: Callable[[Blocks, int], Results], blocks: Blocks, count: int
 
 
 def _spread(table: Array) -> Array:
+    """Return the range of each output's finite values."""
     finite = np.where(np.isfinite(table), table.real, np.nan)
     return np.nan_to_num(np.fmax.reduce(finite, axis=1) - np.fmin.reduce(finite, axis=1))
 
 
 def _agree(one: Results, other: Results, spread: Array | None = None) -> bool:
-    """To within what an iteration inside the model may leave, given the outputs' `spread`."""
+    """Return whether two results agree to 0.1 % of the outputs' `spread`.
+
+    The tolerance allows for an iteration inside the model that stops at another round.
+    """
     if one[1] != other[1]:
         return False
     allowed = 1e-3 * (_spread(other[0]) if spread is None else spread)[:, None]
@@ -177,12 +190,15 @@ def _agree(one: Results, other: Results, spread: Array | None = None) -> bool:
 
 
 def quietly() -> warnings.catch_warnings:
-    """For calls that only probe a model: what it says there is not about the user's inputs."""
+    """Return a context that silences warnings, for calls that only probe a model.
+
+    What a model warns of there is not about the user's inputs.
+    """
     return warnings.catch_warnings(action="ignore")
 
 
 def real(table: Array) -> Array:
-    """The model's results, unless they are complex."""
+    """Return the model's results, and refuse them if they are complex numbers."""
     if table.dtype.kind == "c":
         raise InputError("the model returned complex numbers: return their parts as a tuple")
     return table

@@ -15,7 +15,7 @@ Units = str | Mapping[str, str]  # one for all outputs, or one for each by its n
 
 @dataclass(frozen=True)
 class Layout:
-    """How the rows of a table of outputs map back to what the model returned."""
+    """The map from the rows of a table of outputs back to what the model returned."""
 
     labels: tuple[str, ...]
     single: bool
@@ -23,7 +23,7 @@ class Layout:
     units: Mapping[str, str] = field(default_factory=dict)  # by label, to be shown
 
     def select(self, key: str | int | slice) -> tuple[slice, "Layout"]:
-        """The rows of one output, or of a range of them, and their own layout."""
+        """Return the rows of one output, or of a range of them, and the layout of those rows."""
         if isinstance(key, str):
             if key not in self.named:
                 raise KeyError(f"no output is named {key!r}; the names are {list(self.named)}")
@@ -34,7 +34,7 @@ class Layout:
         return slice(index, index + 1), Layout((self.labels[index],), True, units=self.units)
 
     def labelled(self, name: str | None, unit: Units | None) -> "Layout":
-        """With another `name` than y for a result that has none, and with the outputs' units."""
+        """Return this layout with the outputs' units, and with an unnamed result called `name`."""
         layout = self
         if name is not None:
             if list(self.named) != ["y"]:
@@ -50,23 +50,27 @@ class Layout:
         return replace(layout, units=units)
 
     def describe(self, values: Array, uncertainties: Array) -> str:
-        """Each output by name, with its uncertainty and its unit."""
+        """Write each output by name, with its uncertainty and its unit."""
         return "; ".join(
             f"{label} = {with_unit(value, u, self.units.get(label, ''))}"
             for label, value, u in zip(self.labels, values, uncertainties, strict=True)
         )
 
     def shaped(self, values: Array) -> Any:
-        """A float for a model with one output, otherwise one value for each output."""
+        """Return `values` as a float if the model has one output, and else as they are."""
         return float(values[0]) if self.single else values
 
     def need_single(self, what: str) -> None:
+        """Raise an `InputError` about `what` unless the model has exactly one output."""
         if not self.single:
             raise InputError(f"{what} belongs to one output: pick it first, as in result[0]")
 
 
 def stack_outputs(returned: Any, trials: int) -> tuple[Array, Layout]:
-    """One row for each output and one column for each trial."""
+    """Stack what a model returned into a table, and return that with its layout.
+
+    The table has a row for each output and a column for each trial.
+    """
     if isinstance(returned, Mapping):
         parts = {str(name): part for name, part in returned.items()}
     elif isinstance(returned, tuple | list):

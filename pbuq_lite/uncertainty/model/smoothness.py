@@ -10,7 +10,7 @@ from pbuq_lite.arrays import Array
 
 Function = Callable[[Array], Array]  # from columns of inputs to columns of outputs
 
-STEP = 0.2537  # in uncertainties; not a round number, lest it keep in step with a rounding
+STEP = 0.2537  # in uncertainties; a round number could line up with a model's own rounding
 REACH = 16  # steps to each side, which is about four uncertainties
 _MOST_NUMBERS = 2_000_000  # inputs and outputs at a time
 _SIXTH_ORDER = np.array([-1, 9, -45, 0, 45, -9, 1]) / 60
@@ -18,7 +18,9 @@ _FOURTH_ORDER = np.array([0, 1, -8, 0, 8, -1, 0]) / 12
 
 
 class Scan(NamedTuple):
-    """Each field has a row for each output and a column for each line.
+    """The slopes and the smoothness of a model along lines through its estimates.
+
+    Each field has a row for each output and a column for each line.
 
     Slopes are per length of the line's direction, so all fields are in the outputs' units.
     """
@@ -39,7 +41,11 @@ def scan(
     limits: tuple[Array, Array],
     refinement: int = 1,
 ) -> Scan:
-    """Follow `function` from `x`, where it gives `centre`, along each column of `directions`."""
+    """Evaluate `function` along each column of `directions` from `x`, and summarise each line.
+
+    The function gives `centre` at `x`. Points outside the inputs' `limits` are skipped, and
+    `refinement` divides the step.
+    """
     step = STEP / refinement
     t = step * np.arange(-REACH * refinement, REACH * refinement + 1)
     at_a_time = max(1, _MOST_NUMBERS // (t.size * (x.size + centre.size)))
@@ -60,7 +66,7 @@ def scan(
 
 
 def where_defined(function: Function, points: Array, outputs: int) -> Array:
-    """`function` at the points, with NaN for each at which it raises an error."""
+    """Evaluate `function` at the points, with NaN for each at which it raises an error."""
     try:
         return np.real(function(points)).astype(float)
     except Exception:  # these points are of our choosing, so that is no error of the user's
@@ -71,6 +77,11 @@ def where_defined(function: Function, points: Array, outputs: int) -> Array:
 
 
 def _summary(changes: Array, t: Array, step: float) -> Scan:
+    """Summarise the outputs' `changes` at the positions `t`, `step` apart, along each line.
+
+    The slope is a sixth-order central difference. Its error is its distance from the fourth-order
+    one, plus the noise that the nearby sixth differences show.
+    """
     density = np.exp(-(t**2) / 2)  # what happens far out matters that much less
     known = np.isfinite(changes)
     spread = np.sqrt(np.nansum(density * changes**2, axis=-1) / np.sum(density * known, axis=-1))
@@ -91,6 +102,7 @@ def _summary(changes: Array, t: Array, step: float) -> Scan:
 
 
 def _mean_slope(slopes: Array, weights: Array) -> Array:
+    """Return the weighted mean of `slopes`, without jumps: those over 20 times the median size."""
     typical = np.median(np.nan_to_num(np.abs(slopes)), axis=-1, keepdims=True)
     kept = np.isfinite(slopes) & ((np.abs(slopes) < 20 * typical) | (typical == 0))
     return np.where(kept, slopes, 0) @ weights / (kept @ weights)
