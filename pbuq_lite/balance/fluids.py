@@ -61,9 +61,8 @@ def gas_density(
 ) -> Array:
     """Return the density (kg/m³) of an ideal gas, ρ = p·M/(R·T). The default is nitrogen.
 
-    `pressure` is absolute, in Pa, and `temperature` is in °C.
-
-    `molar_mass` is in kg/mol. Real gases depart from this above about 10 MPa.
+    `pressure` is absolute, in Pa, `temperature` is in °C, and `molar_mass` in kg/mol. Real gases
+    depart from this above about 10 MPa.
 
     >>> print(f"{gas_density(100e3, 20):.4f}")
     1.1493

@@ -101,9 +101,7 @@ class Piston:
     def area(self, pressure: Number) -> Array:
         """Return the effective area (m²) at which the piston floats on `pressure` (Pa).
 
-        The area is that at the reference temperature.
-
-        Eq. 22 followed by eq. 11.
+        Eq. 22 gives the area, and eq. 11 corrects it to the reference temperature.
         """
         force, head = self._force_and_head(np.asarray(bare("pressure", pressure)))
         local = np.asarray(pressure - head)

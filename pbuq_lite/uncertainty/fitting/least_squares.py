@@ -28,8 +28,9 @@ def fit_line(
 ) -> LineFit:
     """Fit a line to independent points by weighted total least squares (WTLS-C).
 
-    It minimises χ² = Σ (y − a − b·x)² / (u_y² − 2b·r·u_x·u_y + b²·u_x²) over intercept a and slope
-    b.
+    The intercept a and the slope b minimise
+
+        χ² = Σ (y − a − b·x)² / (u_y² − 2b·r·u_x·u_y + b²·u_x²)
 
     `r` correlates the x and the y of one point. `u_x`, `u_y` and `r` are single numbers or one
     for each point, and either uncertainty may be zero. As in Krystek and Anton (2011), the
