@@ -29,6 +29,14 @@ _pressure_unit = click.option(
 )
 
 
+def _warn(message: str) -> None:
+    """Show a warning without Python's file and line, and only once."""
+    said = click.get_current_context().meta.setdefault("warnings", [])
+    if not any(message in each for each in said):
+        said.append(message)
+        click.echo(f"Warning: {message}", err=True)
+
+
 class _Commands(click.Group):
     """A command group that prints the package's errors and warnings without a traceback."""
 
@@ -38,9 +46,7 @@ class _Commands(click.Group):
                 stream.reconfigure(errors="backslashreplace")
         try:
             with warnings.catch_warnings():
-                warnings.showwarning = lambda message, *_: click.echo(
-                    f"Warning: {message}", err=True
-                )
+                warnings.showwarning = lambda message, *_: _warn(str(message))
                 return super().invoke(ctx)
         except (InputError, ConvergenceError, NotebookError) as error:
             click.echo(f"Error: {error}", err=True)

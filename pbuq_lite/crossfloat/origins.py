@@ -39,25 +39,27 @@ def key_of(name: str, quantities: Mapping[str, Estimate], record: str) -> Hashab
 
 
 def piece_keys(
-    sets: list[tuple[Sequence[str], Estimate]], chain: Mapping[str, Any]
-) -> list[Hashable]:
-    """Return a key for each piece of the last of these mass `sets`, each given with its names.
+    pieces: Mapping[str, Sequence[str]], quantities: Mapping[str, Any], earlier: Mapping[str, Any]
+) -> dict[str, list[tuple[Hashable, int]]]:
+    """Return the key of each piece of both balances, by side.
 
-    Two balances in a chain of calibrations may have pieces with the same name and numbers. Those
-    are not the same piece. So a key also counts its like in the sets before: the other `sets`, and
-    the references of the earlier results in the `chain`.
+    The two balances of one cross-float may have pieces with the same name and numbers, which cannot
+    be the same piece. So a key ends in a count that tells them apart. A reference that is the test
+    balance of an `earlier` result keeps the counts that it had there.
     """
-    while "reference_mass" in (inputs := chain.get("inputs", {})).get("quantities", {}):
-        masses = Estimate(**inputs["quantities"]["reference_mass"])
-        sets, chain = (
-            [(inputs["pieces"]["reference"], masses), *sets],
-            inputs.get("reference_result", {}),
+    counts: dict[Hashable, int] = {}
+    if "test_mass" in (stored := earlier.get("inputs", {})).get("quantities", {}):
+        masses = {name: Estimate(**each) for name, each in stored["quantities"].items()}
+        counts = dict(
+            piece_keys(stored["pieces"], masses, stored.get("reference_result", {}))["test"]
         )
-    *earlier, own = (
-        [(name.casefold(), digest(mass, u)) for name, mass, u in zip(names, *masses, strict=True)]
-        for names, masses in sets
-    )
-    return [(piece, sum(piece in others for others in earlier)) for piece in own]
+    keys = {}
+    for side in ("reference", "test"):
+        rows = zip(pieces[side], *quantities[f"{side}_mass"], strict=True)
+        named: list[Hashable] = [(name.casefold(), digest(mass, u)) for name, mass, u in rows]
+        keys[side] = [(piece, counts.get(piece, 0)) for piece in named]
+        counts = {piece: count + 1 for piece, count in keys[side]}
+    return keys
 
 
 def inferred(origin: Origin) -> Account:

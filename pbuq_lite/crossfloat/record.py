@@ -56,6 +56,16 @@ class CrossFloat:
     #: The `identity` of the record that these points were selected from, if they were.
     part_of: str = ""
 
+    def __post_init__(self) -> None:
+        """Link each uncertain quantity to its account, which is worked out when it is needed."""
+        quantities = dict(self.quantities)
+        for name, (value, u) in self.quantities.items():
+            if np.any(u):
+                account = partial(self._account, name, self.quantities[name])
+                quantities[name] = linked = LinkedEstimate.of(value, account, u)
+                linked.is_result = name in self._calibrated or bool(self._correlation(name))
+        vars(self)["quantities"] = quantities
+
     @cached_property
     def fluid(self) -> Fluid | None:
         """The named fluid whose density law applies; None if the record gives a density."""
@@ -83,12 +93,7 @@ class CrossFloat:
     def __getitem__(self, name: str) -> Estimate:
         if name not in self.quantities:
             raise InputError(f"no quantity is named {name!r}{did_you_mean(name, self.quantities)}")
-        value, u = self.quantities[name]
-        if not np.any(u):
-            return self.quantities[name]
-        linked = LinkedEstimate.of(value, partial(self._account, name), u)
-        linked.is_result = name in self._calibrated or bool(self._correlation(name))
-        return linked
+        return self.quantities[name]
 
     @cached_property
     def identity(self) -> str:
@@ -117,9 +122,9 @@ class CrossFloat:
         origin = Origin(pair.cov(), key, names=np.array(_PAIR), values=values)
         return Shared(pair, origins.inferred(origin))
 
-    def _account(self, name: str) -> Account:
+    def _account(self, name: str, estimate: Estimate) -> Account:
         """Return the account of one quantity. The module `origins` explains what it shares."""
-        value, u = estimate = self.quantities[name]
+        value, u = estimate
         r = self._correlation(name)
         if name in self._calibrated and (earlier := getattr(estimate, "account", None)):
             return earlier.with_origins(names="reference_calibration")
@@ -133,9 +138,8 @@ class CrossFloat:
             np.ravel(u) ** 2, key, names=name, values=np.ravel(value), distributions=kinds
         )
         if (side := name.removesuffix("_mass")) in SIDES:
-            sides = SIDES[: SIDES.index(side) + 1]
-            sets: list = [(self.pieces[each], self.quantities[f"{each}_mass"]) for each in sides]
-            return origins.by_element(origin, origins.piece_keys(sets, self.reference_result), r)
+            keys = origins.piece_keys(self.pieces, self.quantities, self.reference_result)
+            return origins.by_element(origin, keys[side], r)
         return (
             origins.by_element(origin, [(key, i) for i in range(np.size(u))], r)
             if r
@@ -209,7 +213,7 @@ class CrossFloat:
             elif np.any(u):
                 kinds = self.distributions.get(name, ("normal",))
                 given = Correlated(value, u, r) if r else distributed(value, u, kinds)
-                inputs[name] = Shared(given, self._account(name))
+                inputs[name] = Shared(given, self._account(name, self[name]))
         return inputs
 
     def _with(self, part: str, changes: dict[str, Array]) -> Self:

@@ -49,6 +49,9 @@ def test_an_area_over_its_own_references_has_only_the_comparisons_errors(example
     for each in (result, *copies, copy.deepcopy(result)):
         found = ratio(each.area, pb.example_crossfloat()["reference_area"])
         assert ppm(found) == pytest.approx(ppm(exact_reference.area), rel=0.002)
+    assert ratio(result.area, example.quantities["reference_area"]).uncertainty == pytest.approx(
+        found.uncertainty
+    )
     inputs = {"one": result.area, "other": example["reference_area"]}
     run = pb.monte_carlo(lambda one, other: one / other, inputs, 50_000, 1)
     assert run.std == pytest.approx(found.uncertainty, rel=0.15)  # Student's t is a little wider
@@ -118,6 +121,7 @@ def test_a_chained_calibration_is_never_surer_than_its_reference(tmp_path):
         data = pb.read_crossfloat(folder, reference=saved(reference, tmp_path))
         reference = saved(pb.calibrate(data, 1000, 1), tmp_path)
         expanded.append(reference.coverage_factor(1e5) * ppm(reference.area_at(1e5)))
+    assert reference.first_order["agrees"]
     assert expanded[0] > 45 and np.all(np.diff(expanded) > -0.01)
     assert ppm(ratio(reference.area_at(1e5), first.area_at(1e5))) < 0.5
     assert reference.pressure("A B C", 20, 1.2).budget[0].name == "reference_calibration"
@@ -164,7 +168,8 @@ def test_the_command_says_that_a_result_contradicts_itself(result, tmp_path, pat
     )
     files = [str(tmp_path / name) for name in ("result.json", "loads.csv", "out")]
     run = CliRunner().invoke(main, ["pressure", *files[:2], "--out", files[2]])
-    assert run.exit_code == 0 and "Warning: The result contradicts itself" in run.output
+    assert run.exit_code == 0 and run.output.count("contradicts itself") == 1
+    assert "result.json: The result" in run.output
 
 
 def test_a_copy_of_an_estimate_with_the_same_uncertainty_has_the_same_error(result):
@@ -308,3 +313,15 @@ def test_a_correlated_certificate_and_correlated_masses_count_once(example):
     ) == pytest.approx(1)
     with pytest.raises(pb.InputError, match="holds a Calibration"):
         pb.propagate(lambda x: x, {"x": found})
+
+
+def test_the_first_references_masses_cancel_when_a_chain_returns_to_them(tmp_path):
+    sets = (np.full(6, 5.0), 1e-4), (np.full(6, 5.00001), 1e-4)
+    trims = 1e-6 * np.array([1, -1, 0, 1, -1, 0])
+    there = pb.calibrate(pb.read_crossfloat(write_record(tmp_path / "b", *sets, trims)), 500, 1)
+    data = pb.read_crossfloat(write_record(tmp_path / "a", *sets[::-1], -trims), reference=there)
+    assert ppm(there.area) > 20
+    assert ppm(pb.calibrate(data, 500, 1).area) == pytest.approx(10, abs=0.2)  # the certificate's
+    # With another uncertainty, the reference is no longer that result.
+    retyped = pb.calibrate(data.with_uncertainties(reference_area=1e-9), 500, 1)
+    assert "reference_result" not in retyped.inputs

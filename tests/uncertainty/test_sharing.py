@@ -135,3 +135,10 @@ def test_any_chain_of_propagations_agrees_with_gtc(steps):
     ours, theirs = pairs[-1]
     assert (ours.value, ours.uncertainty) == pytest.approx((theirs.x, theirs.u), abs=1e-10)
     assert theirs.u < 1e-10 or 1 / ours.dof == pytest.approx(1 / theirs.df, abs=1e-6)
+
+
+def test_an_input_that_is_declared_in_only_one_place_or_twice_is_said():
+    plain = pb.Estimate(2.0, 0.1)
+    for other in (plain, pb.shared(plain)):
+        with pytest.warns(pb.UncertaintyWarning, match="call pb.shared once"):
+            pb.propagate(lambda x, y: x - y, {"x": pb.shared(plain), "y": other})

@@ -116,7 +116,7 @@ class Calibration:
         if not (np.allclose(u, stated, 1e-6, 0) and same_correlation):
             correlation[0, 1] = correlation[1, 0] = self.correlation
             covariance = (correlation * np.outer(stated, stated)).tolist()
-            doubt = _contradiction("uncertainties and correlation", "covariance")
+            doubt = _contradiction("covariance")
             vars(self).update(covariance=covariance, summary=None, remarks=[*self.remarks, doubt])
 
     @property
@@ -220,13 +220,17 @@ class Calibration:
             account = sum(self._estimator.scatter_accounts().values(), fit.account)
         else:
             account = fit.account + stored_scatter(self.type_a, key)
-        u = np.sqrt(account.variance)
-        first_order = self.first_order["uncertainties"] if self.first_order else u
-        moved = np.abs(fit.value - key) > 0.01 * u + 1e-8 * np.abs(key)
-        if moved.any() or not np.allclose(u, first_order, 0.01, 0):
-            _contradiction("parameters", "inputs")
         is_linear = self.trials and self.first_order and self.first_order["agrees"]
         noise = 4 * math.sqrt(2 / (self.trials or 1)) if is_linear else 0.02  # 4 standard errors
+        u, stated = np.sqrt(account.variance), np.diag(self._covariance())
+        first_order = self.first_order["uncertainties"] if self.first_order else u
+        agree = [
+            np.all(np.abs(fit.value - key) <= 0.01 * u + 1e-8 * np.abs(key)),
+            np.allclose(u, first_order, 0.01, 0),
+            not is_linear or np.allclose(stated, u**2, noise + 0.2, 0),
+        ]
+        if not all(agree):
+            _contradiction("stored inputs")
         return matched(account, self._covariance(), key, noise)
 
     @cached_property
@@ -278,11 +282,16 @@ class Calibration:
         try:
             if not Path(path).is_file() or Path(path).stat().st_size > MOST_BYTES:
                 raise InputError("there is no such result file; give the path of a result.json")
-            return cls._from_record(json.loads(Path(path).read_bytes()))
+            with warnings.catch_warnings(record=True, action="always") as doubts:
+                result = cls._from_record(json.loads(Path(path).read_bytes()))
+                result.area_at(0.0)  # traces the account, which checks it against the inputs
         except json.JSONDecodeError as error:
             raise InputError(f"{path}, line {error.lineno}: not JSON ({error.msg})") from None
         except (OSError, ValueError, RecursionError) as error:
             raise InputError(f"{path}: {error}") from None
+        for doubt in doubts[:1]:
+            warnings.warn(f"{path}: {doubt.message}", doubt.category, stacklevel=2)
+        return result
 
     @classmethod
     def _from_record(cls, record: Any) -> Self:
@@ -326,11 +335,12 @@ class Calibration:
         )
 
 
-def _contradiction(used: str, other: str) -> str:
-    """Warn that two parts of a result disagree, and return the warning's text."""
+def _contradiction(other_part: str) -> str:
+    """Warn that a result's parameters disagree with another part of it, and return that text."""
     text = (
-        f"The result contradicts itself: its {used} do not agree with its {other}, as if it "
-        "had been edited. The former are used throughout. To be sure of them, calibrate again."
+        "The result contradicts itself, as if it had been edited: its parameters, their "
+        f"uncertainties or their correlation do not follow from its {other_part}. They are used as "
+        "they stand. To be sure of them, calibrate again."
     )
     warnings.warn(text, UncertaintyWarning, stacklevel=4)
     return text

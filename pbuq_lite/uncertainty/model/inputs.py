@@ -43,7 +43,8 @@ def shared(given: Any) -> Any:
         origin = InputVector([source], {}).new_origin
     except InputError:  # it has no variance, so only Monte Carlo will take it
         origin = Origin(np.full(source.size, np.nan), values=0.0)
-    return Shared.of(given, Account.of(origin))
+    undeclared: dict[Hashable, str] = {Identity(given): "one that is not shared everywhere"}
+    return Shared.of(given, Account.of(replace(origin, undeclared=undeclared)))
 
 
 def parse_inputs(inputs: Inputs, *, to_draw: bool = False) -> tuple[list[Source], dict[str, Any]]:

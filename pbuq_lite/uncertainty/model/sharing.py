@@ -79,15 +79,16 @@ def check_relations(accounts: Mapping[Key, Account], new: Sequence[Mapping[Hasha
     for token, name in (pair for tokens in new for pair in tokens.items() if pair[0] in places):
         places[token][(), None] = name
     twice = [
-        next(iter(found.values()))
+        min(found.values(), key=len)
         for found in places.values()
         if all(len(set(column)) > 1 for column in zip(*found, strict=True))
     ]
     if twice:
         warnings.warn(
             f"the same input ({', '.join(dict.fromkeys(twice))}) reaches this model by two routes, "
-            "and its error is counted as two independent ones. If it is one quantity, declare it "
-            "with pb.shared and use propagate for the earlier steps, or let one model do all steps",
+            "and its error is counted as two independent ones. If it is one quantity, let one "
+            "model do all steps. Or use propagate for the earlier steps, and for an input of your "
+            "own, call pb.shared once and use what it returns everywhere",
             UncertaintyWarning,
             stacklevel=4,
         )
