@@ -231,7 +231,7 @@ def test_an_input_without_a_variance_is_said(inputs):
 def test_infinitely_many_degrees_of_freedom_are_normal():
     inputs = {"x": stats.t(np.inf, 5, 2)}
     assert (
-        stats.kstest(pb.monte_carlo(identity, inputs, 9999, 1).samples, "norm", (5, 2)).pvalue
+        stats.kstest(pb.monte_carlo(identity, inputs, 9999, 1).samples, stats.norm(5, 2).cdf).pvalue
         > 0.01
     )
     assert pb.propagate(identity, inputs).coverage_factor() == pytest.approx(1.96, abs=1e-3)

@@ -142,3 +142,10 @@ def test_an_input_that_is_declared_in_only_one_place_or_twice_is_said():
     for other in (plain, pb.shared(plain)):
         with pytest.warns(pb.UncertaintyWarning, match="call pb.shared once"):
             pb.propagate(lambda x, y: x - y, {"x": pb.shared(plain), "y": other})
+
+
+def test_a_budgets_shares_add_up_when_an_input_meets_its_own_result():
+    x = pb.shared(pb.Estimate(1.0, 0.1))
+    double = pb.propagate(lambda x: 2 * x, {"x": x})
+    budget = pb.propagate(lambda x, double: x + double, {"x": x, "double": double}).budget
+    assert [line.share for line in budget] == pytest.approx([1 / 3, 2 / 3])
