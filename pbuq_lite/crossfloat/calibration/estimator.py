@@ -75,7 +75,7 @@ class Estimator:
         All have infinite degrees of freedom here. Drawn from Student's distribution, a scatter
         would have more than its standard uncertainty. The result's account keeps the true ones.
         """
-        inputs = self.points.data.inputs()
+        inputs = dict(self.points.inputs)
         for name, given in inputs.items():
             if isinstance(given, LinkedEstimate) and given.account:
                 normal = given.account.with_origins(dof=np.inf, observed=None)

@@ -1,5 +1,6 @@
 """A cross-float's points at their estimates: curves fitted to them, and points that stand out."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,13 @@ from scipy import special
 from pbuq_lite.arrays import Array
 from pbuq_lite.crossfloat.calibration.curves import design
 from pbuq_lite.crossfloat.calibration.json_schema import CurveFit
-from pbuq_lite.crossfloat.measurement_model import measure_points
+from pbuq_lite.crossfloat.measurement_model import measure
 from pbuq_lite.crossfloat.record import CrossFloat
 from pbuq_lite.crossfloat.schema import CURVES, SAME_PRESSURE
 from pbuq_lite.errors import InputError, did_you_mean
 from pbuq_lite.uncertainty.fitting.mandel_paule import ExcessFit, fit_with_excess
+from pbuq_lite.uncertainty.gum import propagate
+from pbuq_lite.uncertainty.model.evaluation import ForArrays
 
 ROUNDING = 1e-10  # of an area; a residual this small is arithmetic
 _FALSE_ALARM = 0.01  # chance that a calibration without a fault has a suspect point
@@ -32,7 +35,9 @@ class Points:
     """The measured areas, as fractions of their mean, with the covariance of their residuals."""
 
     def __init__(self, data: CrossFloat) -> None:
-        measured = measure_points(data)
+        #: The record's inputs. They are slow to make, so every fit reuses these.
+        self.inputs = data.inputs()
+        measured = propagate(ForArrays(partial(measure, data)), self.inputs)
         self.data, count = data, len(data.points)
         self.pressure, self.area = measured["pressure"].value, measured["area"].value
         self.u_area = measured["area"].uncertainty

@@ -214,7 +214,7 @@ class Calibration:
         if self._estimator is None:
             key: tuple[float, ...] = (*self.area, *self.distortion)
             return matched(stored_scatter(self.type_a, key), self._covariance(), key)
-        fit = propagate(self._estimator.model, self._estimator.points.data.inputs())
+        fit = propagate(self._estimator.model, self._estimator.points.inputs)
         key = tuple(each.value for each in self.parameters.values())
         if self.type_a and "parts" in self.type_a:
             account = sum(self._estimator.scatter_accounts().values(), fit.account)
