@@ -101,10 +101,10 @@ def test_only_what_changed_is_run_and_the_site_is_as_if_built_from_nothing(book)
     assert "glossary.html#term-Head" in book.pages()["pressure-balance"]
     primer = f"{CHAPTERS[1]}.ipynb"
     book.edit(primer, "# The pressure balance", "# A new title")
-    assert book.build() == (True, {LISTING})  # which reads the notebooks
+    assert book.build() == (True, set())
     assert "A new title" in book.pages()["area-and-distortion"]
     book.edit(primer, '"chapter = Chapter(', '"print(6 * 7007); chapter = Chapter(')
-    assert book.build() == (True, {CHAPTERS[1], LISTING})
+    assert book.build() == (True, {CHAPTERS[1]})
     assert "42042" in book.pages()["pressure-balance"]
     site = book.folder / "_build" / "html"
     assert "42042" in (site / "downloads/pressure-balance.ipynb").read_text("utf-8")

@@ -2,10 +2,13 @@
 
 A run rests on its own code and quiz, on the `foundations`, and on every file under book/ that could
 hold data. A notebook that also reads pages, other quizzes or a file elsewhere declares them in its
-metadata, as patterns from the project's root: `"pbuq": {"reads": ["book/*/*.ipynb"]}`.
+metadata, as patterns from the project's root: `"pbuq": {"reads": ["book/index.md"]}`. If it reads only
+the parameters and the stored outputs of other notebooks, it lists those under `reads_results`.
 """
 
 import time
+from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +22,11 @@ from tools.build.fingerprints import ROOT, digest, file_digests, foundations, re
 from tools.build.warm_kernels import WarmKernel
 
 
-def declared_reads(notebook: NotebookNode) -> list[Path]:
-    """The files that a notebook says it reads."""
-    patterns = notebook.metadata.get(RECORD, {}).get("reads", [])
+def declared_reads(
+    notebook: NotebookNode, keys: Sequence[str] = ("reads", "reads_results")
+) -> list[Path]:
+    """The files that a notebook says it reads, under these keys of its metadata."""
+    patterns = [each for key in keys for each in notebook.metadata.get(RECORD, {}).get(key, [])]
     return [file for pattern in patterns for file in sorted(ROOT.glob(pattern))]
 
 
@@ -69,12 +74,25 @@ class KeptRuns:
 
     def _key(self, page: str, notebook: NotebookNode) -> str:
         sources = [[cell.source, cell.metadata.get("tags")] for cell in _code(notebook)]
-        files = [quiz_file(Path(page).name), *declared_reads(notebook)]
+        files = [quiz_file(Path(page).name), *declared_reads(notebook, ["reads"])]
         read = {str(file): self._files.get(str(file)) or file_digests(file) for file in files}
+        read |= {str(file): _results(file) for file in declared_reads(notebook, ["reads_results"])}
         return digest([sources, notebook.metadata.get(RECORD), read, self._common])
 
     def _file(self, page: str) -> Path:
         return self._folder / f"{page}.json"
+
+
+@cache
+def _results(file: Path) -> str:
+    """A digest of a notebook's parameters and stored outputs."""
+    cells = (cell for cell in recall(file).get("cells", []) if cell["cell_type"] == "code")
+    return digest(
+        [
+            cell["source"] if "parameters" in cell["metadata"].get("tags", []) else cell["outputs"]
+            for cell in cells
+        ]
+    )
 
 
 def _code(notebook: NotebookNode) -> list[NotebookNode]:

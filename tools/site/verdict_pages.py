@@ -109,6 +109,7 @@ def _comparison(outcomes: list[Outcome]) -> Iterator[str]:
     yield re.sub(r"(?m)^\|[^|]*", "", outcome_table(outcomes))
 
 
+@cache
 def _chapter_link(name: str) -> str:
     number, folder = reading_order().index(name) + 1, chapter_paths()[name].parent.name
     return f"[chapter {number}](../{folder}/{name}.ipynb#comparison-with-the-paper)"

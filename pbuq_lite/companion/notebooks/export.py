@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from functools import cache
 
 import nbformat
 import yaml
@@ -72,6 +73,8 @@ A notebook installs the package pbuq-lite if its Python lacks it. For that it lo
 Text CC BY 4.0 and code MIT, by the pbuq-lite developers. The papers' data keep their credit.
 """
 
+_parsed = cache(yaml.safe_load)
+
 
 def exported(student: bool, manual: Collection[str] = ()) -> dict[str, str]:
     """Every notebook and a table of contents, by file name, with these pages of the `manual`."""
@@ -112,7 +115,7 @@ def runnable(plain: NotebookNode) -> NotebookNode:
 
 def repository() -> str:
     """The repository's address, from the book's one setting for it; empty until it is published."""
-    address = yaml.safe_load(resources.CONFIG.read_text(encoding="utf-8"))["repository"]["url"]
+    address = _parsed(resources.CONFIG.read_text(encoding="utf-8"))["repository"]["url"]
     return web_address(address or "")
 
 
