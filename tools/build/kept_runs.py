@@ -2,8 +2,8 @@
 
 A run rests on its own code and quiz, on the `foundations`, and on every file under book/ that could
 hold data. A notebook that also reads pages, other quizzes or a file elsewhere declares them in its
-metadata, as patterns from the project's root: `"pbuq": {"reads": ["book/index.md"]}`. If it reads only
-the parameters and the stored outputs of other notebooks, it lists those under `reads_results`.
+metadata, as patterns from the project's root: `"pbuq": {"reads": ["book/index.md"]}`. If it reads
+only the parameters and the stored outputs of other notebooks, it lists those under `reads_results`.
 """
 
 import time

@@ -116,6 +116,8 @@ class _Numbering:
 
     def _rewrite_all(self, value: Any, where: str, own: dict[str, str], key: str = "") -> Any:
         """Every text within this part of a notebook. A long one is stored as a list of lines."""
+        if key == "outcomes":  # hundreds of recorded numbers, and no reference
+            return value
         if isinstance(value, dict):
             return {key: self._rewrite_all(each, where, own, key) for key, each in value.items()}
         if isinstance(value, list) and key.startswith("text"):

@@ -1,8 +1,4 @@
-"""What a reader can take away or run: the wheel, the notebooks, their archive, and JupyterLite.
-
-`python -m tools.site.downloads` writes all that needs no run of a chapter. The build starts it
-beside Sphinx, which leaves a core idle in a rebuild.
-"""
+"""What a reader can take away or run: the wheel, the notebooks, their archive, and JupyterLite."""
 
 import json
 import shutil
@@ -57,7 +53,3 @@ def _write_template() -> None:
 
     folder = SITE / DOWNLOADS / "example"
     save({folder / name: content for name, content in template_files().items()}, force=True)
-
-
-if __name__ == "__main__":
-    write_archive_and_lite()
