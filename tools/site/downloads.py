@@ -1,6 +1,7 @@
 """What a reader can take away or run: the wheel, the notebooks, their archive, and JupyterLite."""
 
 import json
+import os
 import shutil
 import zipfile
 from collections.abc import Mapping
@@ -28,6 +29,8 @@ def write_notebooks_with_figures(runs: Mapping[str, NotebookNode]) -> None:
 def write_archive_and_lite() -> None:
     from tools.site import lite, wheels  # slow to load, and Sphinx does without them
 
+    if hasattr(os, "nice"):
+        os.nice(19)  # the chapters' kernels come first
     # A build that finds anything changed but a page's text begins with an empty site.
     if not (SITE / DOWNLOADS / ARCHIVE).exists():
         shutil.rmtree(SITE / LITE, ignore_errors=True)
