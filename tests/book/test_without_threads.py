@@ -20,7 +20,9 @@ FORBID = """\
 import sys, threading
 import matplotlib.pyplot, numpy
 
-def refuse(thread):
+def refuse(thread, *, _start=threading.Thread.start):
+    if type(thread).__module__.startswith("zmq"):  # this kernel's own, for sending large outputs
+        return _start(thread)
     raise RuntimeError("can't start new thread")
 
 def cholesky(matrix, *, _raising=numpy.linalg.cholesky):
