@@ -54,7 +54,7 @@ sphinx:
     numfig_format: {figure: Figure %s}
     html_static_path: [book/_static]
     html_css_files: [book.css]
-    html_js_files: [download.js, places.js, previews.js, scrolling.js]
+    html_js_files: [download.js, labels.js, places.js, previews.js, scrolling.js]
     templates_path: [tools/site/templates]
     html_copy_source: false  # the download button gives a plain notebook instead
     html_context: {default_mode: auto}
