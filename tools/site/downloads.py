@@ -1,7 +1,6 @@
 """What a reader can take away or run: the wheel, the notebooks, their archive, and JupyterLite."""
 
 import json
-import os
 import shutil
 import zipfile
 from collections.abc import Mapping
@@ -10,7 +9,8 @@ from nbformat import NotebookNode
 
 from pbuq_lite.companion.notebooks.export import WHEEL, exported, runnable
 from pbuq_lite.companion.notebooks.plain import to_plain
-from tools.build.fingerprints import SITE
+from pbuq_lite.resources import BOOK
+from tools.build.fingerprints import BUILD, SITE, digest, file_digests, recall, remember
 
 DOWNLOADS, LITE = "downloads", "lite"
 ARCHIVE = "pbuq-lite-notebooks.zip"
@@ -19,18 +19,23 @@ _MANUAL = ("file-format", "result-format")  # the pages that one's own cross-flo
 
 def write_notebooks_with_figures(runs: Mapping[str, NotebookNode]) -> None:
     """What each page's download button gives. It stands alone, so it links to no other."""
+    record = BUILD / "downloads.json"
+    written, sources = recall(record), file_digests(BOOK / "reference" / "bibliography.md")
+    keys = {name: digest([run, sources]) for name, run in runs.items()}
+    record.unlink(missing_ok=True)
     for name, run in runs.items():
+        if written.get(name) == keys[name] and (SITE / DOWNLOADS / f"{name}.ipynb.js").exists():
+            continue
         text = json.dumps(runnable(to_plain(run, editable=True, outputs=True)))
         (SITE / DOWNLOADS / f"{name}.ipynb").write_text(text, "utf-8")
         script = f'window["{name}.ipynb"] = {text};'  # for download.js
         (SITE / DOWNLOADS / f"{name}.ipynb.js").write_text(script, "utf-8")
+    remember(record, keys)
 
 
 def write_archive_and_lite() -> None:
     from tools.site import lite, wheels  # slow to load, and Sphinx does without them
 
-    if hasattr(os, "nice"):
-        os.nice(19)  # the chapters' kernels come first
     # A build that finds anything changed but a page's text begins with an empty site.
     if not (SITE / DOWNLOADS / ARCHIVE).exists():
         shutil.rmtree(SITE / LITE, ignore_errors=True)
